@@ -1,0 +1,1 @@
+"""One file per page: which controls, which charts, which words."""

@@ -1,0 +1,1 @@
+"""Built-in tables, readers and samples."""

@@ -1,0 +1,1 @@
+"""The least-squares VAR and what is built on it."""

@@ -1,0 +1,115 @@
+"""The one least-squares VAR:  y[t] = c + A₁ y[t−1] + … + Aₚ y[t−p] + D x[t] + u[t].
+
+Written on NumPy, not statsmodels, because it must leave out rows and be refitted thousands of
+times. The tests hold it to statsmodels.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from qvar_core.arrays import Flags, Floats
+from qvar_core.errors import InputError
+
+
+def lag_matrix(values: Floats, lags: int) -> Floats:
+    """Row r holds y[t−1], …, y[t−lags] side by side, for t = lags + r."""
+    return np.hstack([values[lags - lag : len(values) - lag] for lag in range(1, lags + 1)])
+
+
+def usable_rows(skipped: Flags, lags: int) -> Flags:
+    """Which rows of `lag_matrix` hold no skipped period, as outcome or as lag."""
+    return ~sliding_window_view(skipped, lags + 1).any(axis=1)
+
+
+def companion_matrix(slopes: Floats) -> Floats:
+    """The first-order form of lag matrices of shape (lags, K, K)."""
+    lags, size, _ = slopes.shape
+    return np.vstack([np.hstack(list(slopes)), np.eye(size * (lags - 1), size * lags)])
+
+
+def propagate(slopes: Floats, impact: Floats, horizon: int) -> Floats:
+    """Responses (horizon, K, …) to an `impact` of shape (K, …), which is the first of them."""
+    responses = np.zeros((horizon, *impact.shape))
+    responses[0] = impact
+    for step in range(1, horizon):
+        for lag in range(min(step, len(slopes))):
+            responses[step] += slopes[lag] @ responses[step - 1 - lag]
+    return responses
+
+
+@dataclass(frozen=True)
+class LinearVAR:
+    """`coefficients` has a column per equation, and rows: constant, lags, exogenous."""
+
+    lags: int
+    coefficients: Floats
+    regressors: Floats
+    residuals: Floats
+
+    @property
+    def slopes(self) -> Floats:
+        """A₁ … Aₚ, of shape (lags, equation, variable)."""
+        size = self.residuals.shape[1]
+        rows = self.coefficients[1 : 1 + self.lags * size]
+        return rows.reshape(self.lags, size, size).transpose(0, 2, 1)
+
+    @property
+    def exogenous_effects(self) -> Floats:
+        """D, of shape (equation, exogenous variable)."""
+        return self.coefficients[1 + self.lags * self.residuals.shape[1] :].T
+
+    @property
+    def covariance(self) -> Floats:
+        """Of the residuals, corrected for degrees of freedom."""
+        rows, terms = self.regressors.shape
+        return self.residuals.T @ self.residuals / (rows - terms)
+
+    def simulate(self, history: Floats, errors: Floats, exogenous: Floats | None = None) -> Floats:
+        """Carry on from the last rows of `history` with `errors` of shape (…, periods, K)."""
+        *batch, periods, size = errors.shape
+        driven = errors + self.coefficients[0]
+        if exogenous is not None:
+            driven = driven + exogenous @ self.exogenous_effects.T
+        # Oldest lag first, so that each step reads one run of the path.
+        weights = np.hstack(list(self.slopes[::-1])).T
+        path = np.empty((*batch, self.lags + periods, size))
+        path[..., : self.lags, :] = history[-self.lags :]
+        for step in range(periods):
+            recent = path[..., step : step + self.lags, :].reshape(*batch, -1)
+            path[..., step + self.lags, :] = driven[..., step, :] + recent @ weights
+        return path[..., self.lags :, :]
+
+    def resample(
+        self, history: Floats, random: np.random.Generator, exogenous: Floats | None = None
+    ) -> Floats:
+        """A residual-bootstrap sample that starts with the first `lags` rows of `history`."""
+        start = history[: self.lags]
+        picks = random.integers(len(self.residuals), size=len(history) - self.lags)
+        later = None if exogenous is None else exogenous[self.lags :]
+        return np.vstack([start, self.simulate(start, self.residuals[picks], later)])
+
+
+def fit_var(
+    values: Floats, lags: int, exogenous: Floats | None = None, skipped: Flags | None = None
+) -> LinearVAR:
+    """Fit on `values` (periods, K); `exogenous` (periods, M) enters at t only."""
+    terms = 1 + lags * values.shape[1] + (0 if exogenous is None else exogenous.shape[1])
+    skipped = np.zeros(len(values), dtype=bool) if skipped is None else skipped
+    rows = usable_rows(skipped, lags) if len(values) > lags else np.zeros(0, dtype=bool)
+    if rows.sum() <= terms:
+        raise InputError(
+            f"{lags} lags leave {rows.sum()} observations for {terms} coefficients an equation. "
+            "Use fewer lags or variables, or a longer sample.",
+            "lags",
+        )
+    columns = [np.ones((len(rows), 1)), lag_matrix(values, lags)]
+    if exogenous is not None:
+        columns.append(exogenous[lags:])
+    regressors, outcomes = np.hstack(columns)[rows], values[lags:][rows]
+    # Columns in very different units would otherwise look collinear to the rank test.
+    scale = np.abs(regressors).max(axis=0)
+    scale[scale == 0] = 1.0
+    coefficients = np.linalg.lstsq(regressors / scale, outcomes)[0] / scale[:, None]
+    return LinearVAR(lags, coefficients, regressors, outcomes - regressors @ coefficients)

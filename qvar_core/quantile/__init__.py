@@ -1,0 +1,1 @@
+"""The quantile VAR: solver, model, simulation, responses and inference."""

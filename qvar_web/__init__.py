@@ -1,0 +1,1 @@
+"""The dashboard, its jobs and routes, and the command."""
