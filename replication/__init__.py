@@ -1,0 +1,1 @@
+"""Each paper's headline numbers, recomputed. `make replicate` prints them."""
