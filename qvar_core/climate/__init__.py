@@ -1,0 +1,1 @@
+"""From carbon dioxide to disasters, and from disasters to the economy."""

@@ -1,0 +1,172 @@
+"""Disaster costs as a Gamma-zero variable whose intensity rises with CO₂.
+
+    events[t] ~ Poisson(λ[t]),   cost[t] ~ Gamma(events[t], μ),   λ[t] = exp(α + β ppm[t])
+
+so that the mean is μλ and the variance 2μ²λ (Chavleishvili and Moench, section 5.1).
+Costs come in and go out in $ billion. The estimator depends on the unit, so μ and the sum of
+squares are in the paper's trillions.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from qvar_core.arrays import Floats
+from qvar_core.errors import InputError
+
+PARAMETERS = ("mu", "alpha", "beta")
+BILLIONS_PER_TRILLION = 1000.0
+
+_FEWEST_DISASTERS = 5
+# Starting slopes of log cost, per standard deviation of CO₂. Spiky costs have local minima.
+_STARTS = (0.0, -1.0, 1.0)
+# Beyond this slope the curve has left the trend to chase one disaster at an end of the sample.
+_STEEPEST = 10.0
+# Events in one period: far above any fit to real costs, and far below what the sampler can draw.
+_MOST_EVENTS = 1e9
+
+
+@dataclass(frozen=True)
+class GammaZero:
+    """`covariance` is that of (μ, α, β), robust to heteroskedasticity."""
+
+    mu: float
+    alpha: float
+    beta: float
+    covariance: Floats
+    sum_of_squares: float
+
+    @property
+    def estimates(self) -> Floats:
+        return np.array([self.mu, self.alpha, self.beta])
+
+    @property
+    def std_errors(self) -> Floats:
+        return np.sqrt(np.diag(self.covariance))
+
+    def expected_cost(self, ppm: ArrayLike, parameters: Floats | None = None) -> Floats:
+        """μλ in $ billion a period: (periods,), or a row for each row of `parameters`."""
+        mu, intensity = self._scale_and_intensity(ppm, parameters)
+        return BILLIONS_PER_TRILLION * mu * intensity
+
+    def simulate(
+        self,
+        ppm: ArrayLike,
+        draws: int,
+        random: np.random.Generator,
+        parameters: Floats | None = None,
+    ) -> Floats:
+        """Costs (draws, periods) in $ billion. `parameters` gives each draw its own (μ, α, β)."""
+        mu, intensity = self._scale_and_intensity(ppm, parameters)
+        events = random.poisson(intensity, size=(draws, intensity.shape[-1]))
+        return BILLIONS_PER_TRILLION * mu * random.standard_gamma(events)
+
+    def draw_parameters(self, draws: int, random: np.random.Generator) -> Floats:
+        """(draws, 3) from the estimates' large-sample distribution, normal in (log μ, α, β)."""
+        to_logs = np.diag([1 / self.mu, 1.0, 1.0])
+        centre = [np.log(self.mu), self.alpha, self.beta]
+        drawn = random.multivariate_normal(
+            centre, to_logs @ self.covariance @ to_logs, draws, check_valid="ignore", method="eigh"
+        )
+        drawn[:, 0] = np.exp(drawn[:, 0])
+        return drawn
+
+    def _scale_and_intensity(
+        self, ppm: ArrayLike, parameters: Floats | None
+    ) -> tuple[Floats, Floats]:
+        mu, alpha, beta = (self.estimates if parameters is None else parameters).T[..., None]
+        exponent = alpha + beta * np.asarray(ppm, dtype=float)
+        if exponent.max() > np.log(_MOST_EVENTS):
+            raise InputError(
+                f"At {np.max(ppm):,.0f} ppm the fitted link from CO₂ to disasters gives over a "
+                "billion disasters a period. Shorten the horizon, or choose a lower CO₂ path.",
+                "horizon",
+            )
+        return mu, np.exp(exponent)
+
+
+def fit_gamma_zero(costs: ArrayLike, ppm: ArrayLike) -> GammaZero:
+    """Minimise Σ (cost − μλ)² + Σ ((cost − μλ)² − 2μ²λ)², given `costs` in $ billion."""
+    from scipy.optimize import least_squares
+
+    trillions = np.asarray(costs, dtype=float) / BILLIONS_PER_TRILLION
+    concentration = np.asarray(ppm, dtype=float)
+    _check(trillions, concentration)
+    # α and β are nearly collinear. Search over the level and slope of log μλ in standardised CO₂.
+    centre, spread = concentration.mean(), concentration.std()
+    design = np.column_stack([np.ones(len(trillions)), (concentration - centre) / spread])
+    size = trillions.mean()
+
+    def scaled_errors(curve: Floats) -> Floats:
+        return _errors(trillions, size * np.exp(design @ curve))[1].ravel() / size
+
+    limits = ([-np.inf, -2 * _STEEPEST], [20.0, 2 * _STEEPEST])
+    searches = [
+        least_squares(scaled_errors, [0.0, slope], "3-point", limits, ftol=1e-14, xtol=1e-12)
+        for slope in _STARTS
+    ]
+    level, slope = min(searches, key=lambda search: search.cost).x
+    if abs(slope) > _STEEPEST:
+        raise InputError(
+            "The link from CO₂ to disaster costs cannot be estimated: one disaster at an end of "
+            "the sample outweighs all the others. Move the start or the end of the sample.",
+            "end" if slope > 0 else "start",
+        )
+    mean = size * np.exp(design @ [level, slope])
+    mu, errors = _errors(trillions, mean)
+    beta = slope / spread
+    alpha = np.log(size / mu) + level - beta * centre
+    to_paper = np.array([[mu, 0, 0], [-1, 1, -centre / spread], [0, 0, 1 / spread]])
+    covariance = to_paper @ _sandwich(design, mean, mu, errors) @ to_paper.T
+    return GammaZero(mu, float(alpha), float(beta), covariance, float((errors**2).sum()))
+
+
+def yearly_totals(costs: Floats, per_year: int) -> Floats:
+    """Sums over each whole year along the last axis; less than one year is scaled up to one."""
+    years = costs.shape[-1] // per_year
+    if years == 0:
+        return per_year * costs.mean(axis=-1, keepdims=True)
+    return costs[..., : years * per_year].reshape(*costs.shape[:-1], years, per_year).sum(axis=-1)
+
+
+def _errors(costs: Floats, mean: Floats) -> tuple[float, Floats]:
+    """The best μ for a given mean, which is a linear problem, and the errors of both moments."""
+    gap = costs - mean
+    mu = float(gap**2 @ mean / (2 * mean @ mean))
+    return mu, np.stack([gap, gap**2 - 2 * mu * mean])
+
+
+def _sandwich(design: Floats, mean: Floats, mu: float, errors: Floats) -> Floats:
+    """White's covariance of (log μ, level, slope). A period's two errors count as one score."""
+    gradients = np.zeros((2, len(mean), 3))
+    gradients[0, :, 1:] = -mean[:, None] * design
+    gradients[1, :, 0] = -2 * mu * mean
+    gradients[1, :, 1:] = (-2 * (errors[0] + mu) * mean)[:, None] * design
+    # With small costs the second moment's terms are tiny beside the first's.
+    scale = np.sqrt((gradients**2).sum(axis=(0, 1)))
+    gradients /= scale
+    scores = np.einsum("mtp,mt->tp", gradients, errors)
+    influence = np.linalg.solve(np.einsum("mtp,mtq->pq", gradients, gradients), scores.T)
+    return influence @ influence.T / np.outer(scale, scale)
+
+
+def _check(costs: Floats, ppm: Floats) -> None:
+    if costs.min(initial=0) < 0:
+        raise InputError(
+            "The disaster cost is negative in some periods. Give it in levels, not in logs or "
+            "differences.",
+            "variables",
+        )
+    if (disasters := np.count_nonzero(costs)) < _FEWEST_DISASTERS:
+        raise InputError(
+            f"Only {disasters} periods have both a disaster and a CO₂ reading, and the link "
+            f"between them needs {_FEWEST_DISASTERS} or more. Widen the sample.",
+            "start",
+        )
+    if np.ptp(costs) == 0 or np.ptp(ppm) == 0:
+        raise InputError(
+            "CO₂ or the disaster cost is constant over the sample, so the link between them "
+            "cannot be estimated. Widen the sample.",
+            "start",
+        )
