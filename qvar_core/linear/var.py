@@ -61,10 +61,38 @@ class LinearVAR:
         return self.coefficients[1 + self.lags * self.residuals.shape[1] :].T
 
     @property
+    def degrees_of_freedom(self) -> int:
+        rows, terms = self.regressors.shape
+        return rows - terms
+
+    @property
     def covariance(self) -> Floats:
         """Of the residuals, corrected for degrees of freedom."""
-        rows, terms = self.regressors.shape
-        return self.residuals.T @ self.residuals / (rows - terms)
+        return self.residuals.T @ self.residuals / self.degrees_of_freedom
+
+    @property
+    def precision_root(self) -> Floats:
+        """F with F F′ = (X′X)⁻¹, for regressors X of full rank."""
+        return np.linalg.inv(np.linalg.qr(self.regressors, mode="r"))
+
+    @property
+    def standard_errors(self) -> Floats:
+        """Of `coefficients`, in their shape."""
+        return np.sqrt(np.outer((self.precision_root**2).sum(axis=1), np.diag(self.covariance)))
+
+    @property
+    def largest_root(self) -> float:
+        """Below one, shocks die out."""
+        return float(np.abs(np.linalg.eigvals(companion_matrix(self.slopes))).max())
+
+    @property
+    def is_singular(self) -> bool:
+        """Whether some regressor or outcome is an exact combination of the others."""
+        both = np.hstack([self.regressors, self.regressors @ self.coefficients + self.residuals])
+        lengths = np.linalg.norm(both, axis=0)
+        if not lengths.all():
+            return True
+        return bool(np.linalg.matrix_rank(both / lengths, tol=1e-8) < both.shape[1])
 
     def simulate(self, history: Floats, errors: Floats, exogenous: Floats | None = None) -> Floats:
         """Carry on from the last rows of `history` with `errors` of shape (…, periods, K)."""
@@ -84,8 +112,10 @@ class LinearVAR:
     def resample(
         self, history: Floats, random: np.random.Generator, exogenous: Floats | None = None
     ) -> Floats:
-        """A residual-bootstrap sample that starts with the first `lags` rows of `history`."""
-        start = history[: self.lags]
+        """A residual-bootstrap sample as long as `history`, from the first lags that were used."""
+        size = history.shape[1]
+        # Not the head of `history`, which may be skipped and unknown.
+        start = self.regressors[0, 1 : 1 + self.lags * size].reshape(self.lags, size)[::-1]
         picks = random.integers(len(self.residuals), size=len(history) - self.lags)
         later = None if exogenous is None else exogenous[self.lags :]
         return np.vstack([start, self.simulate(start, self.residuals[picks], later)])
