@@ -1,0 +1,76 @@
+"""Timing, peak memory and Markdown tables, for every benchmark."""
+
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from threadpoolctl import threadpool_limits
+
+_ROOT = Path(__file__).parent.parent
+# On Linux `ru_maxrss` would count the parent's memory at the fork; VmHWM starts afresh.
+_REPORT_PEAK = """
+import pathlib, re, resource, sys
+if sys.platform == "linux":
+    print(1024 * int(re.search(r"VmHWM:\\s*(\\d+)", pathlib.Path("/proc/self/status").read_text())[1]))
+else:
+    print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
+"""
+
+
+def best_time(
+    work: Callable[[], object],
+    repeats: int = 5,
+    clock: Callable[[], float] = time.perf_counter,
+    warm_up: bool = True,
+) -> float:
+    """The shortest of `repeats` runs, in seconds. The warm-up run pays for compilation."""
+    if warm_up:
+        work()
+    times = []
+    for _ in range(repeats):
+        began = clock()
+        work()
+        times.append(clock() - began)
+    return min(times)
+
+
+@contextmanager
+def threads(count: int) -> Iterator[None]:
+    """Give our kernels `count` threads, and BLAS one."""
+    before = os.environ.get("QVAR_THREADS", "")
+    os.environ["QVAR_THREADS"] = str(count)
+    try:
+        with threadpool_limits(1):
+            yield
+    finally:
+        os.environ["QVAR_THREADS"] = before
+
+
+def peak_megabytes(code: str) -> float:
+    """The peak resident memory of a fresh Python process that runs `code`, imports included."""
+    finished = subprocess.run(
+        [sys.executable, "-c", code + _REPORT_PEAK],
+        cwd=_ROOT,
+        stdout=subprocess.PIPE,
+        text=True,
+        check=True,
+    )
+    return int(finished.stdout.split()[-1]) / 1e6
+
+
+def duration(seconds: float) -> str:
+    """Three digits, in the unit that suits."""
+    if seconds >= 100:
+        return f"{seconds:,.0f} s"
+    return f"{seconds:.3g} s" if seconds >= 0.9995 else f"{1000 * seconds:.3g} ms"
+
+
+def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    print(f"### {title}\n")
+    for cells in (header, ["---"] * len(header), *rows):
+        print("| " + " | ".join(map(str, cells)) + " |")
+    print(flush=True)

@@ -1,0 +1,89 @@
+"""The keys that the analyses of the quantile VAR share, and the fit that they describe."""
+
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import BeforeValidator, ValidationInfo
+
+from qvar_core.analyses._shared.reuse import reuse
+from qvar_core.analyses._shared.sample_keys import SampleSpec
+from qvar_core.arrays import Arrays, Flags, Floats
+from qvar_core.data.sample import Sample
+from qvar_core.quantile.explosion import refuse_explosive
+from qvar_core.quantile.grids import DISASTER_GRID, GRID, read_grid
+from qvar_core.quantile.system import System, fit_system
+from qvar_core.spec import as_text, key
+
+
+def _checked_grid(value: Any, info: ValidationInfo) -> str:
+    text = as_text(value).replace(" ", "")
+    read_grid(text, info.field_name or "grid")
+    return text
+
+
+GridText = Annotated[str, BeforeValidator(_checked_grid)]
+
+
+class ModelSpec(SampleSpec):
+    """Which quantile VAR is fitted to the sample."""
+
+    lags: int = key(
+        6, "Lags", "How many past periods each equation sees, from inside the sample.", ge=1, le=36
+    )
+    grid: GridText = key(
+        GRID,
+        "Quantile grid",
+        "The quantiles at which each equation is fitted, as first:last:count or as a list. "
+        "Simulations draw each with equal chance.",
+    )
+    disaster_grid: GridText = key(
+        DISASTER_GRID,
+        "Disaster grid",
+        "The grid of the first variable. It starts higher because most months have no disaster.",
+    )
+    tails: Literal["paper", "calibrated"] = key(
+        "paper",
+        "Tails",
+        "The paper's fitted quantiles as they are, or calibrated to hold out of sample.",
+        options={"paper": "As in the paper", "calibrated": "Calibrated"},
+    )
+
+    def grids(self, size: int) -> list[Floats]:
+        """The quantiles of each of `size` equations."""
+        return [read_grid(self.disaster_grid), *[read_grid(self.grid)] * (size - 1)]
+
+    def fitted(self, sample: Sample) -> System:
+        """The regressions as the paper fits them, whatever `tails` says, explosive or not."""
+        values = sample.frame.to_numpy(dtype=np.float64)
+        grids = self.grids(values.shape[1])
+        return System.from_arrays(
+            reuse(
+                lambda: fit_system(values, self.lags, grids, sample.skipped).to_arrays(),
+                "fit",
+                *self.fit_inputs(sample),
+            )
+        )
+
+    def system(self, sample: Sample) -> System:
+        """The system to simulate, with the `tails` asked for. Refuses an explosive one."""
+
+        def prepare() -> Arrays:
+            values = sample.frame.to_numpy(dtype=np.float64)
+            system = self.with_tails(values, sample.skipped, self.fitted(sample))
+            refuse_explosive(system)
+            return system.to_arrays()
+
+        return System.from_arrays(reuse(prepare, "system", self.tails, *self.fit_inputs(sample)))
+
+    def with_tails(self, values: Floats, skipped: Flags, fitted: System) -> System:
+        """`fitted`, a fit to `values`, with the `tails` asked for."""
+        if self.tails == "paper":
+            return fitted
+        from qvar_core.quantile.calibration import calibrate
+
+        return calibrate(values, skipped, fitted)
+
+    def fit_inputs(self, sample: Sample) -> tuple[object, ...]:
+        """All that the fit depends on, for `reuse`."""
+        values = sample.frame.to_numpy(dtype=np.float64)
+        return values, sample.skipped, self.lags, self.grid, self.disaster_grid

@@ -1,0 +1,43 @@
+"""Bootstrap samples of a quantile VAR: Algorithm 2 of Chavleishvili and Moench."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from qvar_core.arrays import Flags, Floats, Ints
+from qvar_core.quantile.simulation import simulate
+from qvar_core.quantile.system import System, regression_rows
+
+
+@dataclass(frozen=True)
+class Resampler:
+    """`ranks` (rows, K) holds θ[t]: the row of each table whose fit came nearest to the outcome.
+
+    `first` is the first period that has a regression row.
+    """
+
+    system: System
+    values: Floats
+    ranks: Ints
+    first: int
+
+    @classmethod
+    def of(cls, system: System, values: Floats, skipped: Flags | None = None) -> "Resampler":
+        regressors, outcomes, periods = regression_rows(values, system.lags, skipped)
+        ranks = [
+            np.abs(fitted - outcomes[:, [equation]]).argmin(axis=1)
+            for equation, fitted in enumerate(system.fitted_quantiles(regressors))
+        ]
+        return cls(system, values, np.column_stack(ranks), int(periods[0]))
+
+    def sample(self, random: np.random.Generator, keep_disasters: bool = True) -> Floats:
+        """A sample shaped like `values`, with the same first lags. Refit it with the same skips.
+
+        Each period takes the whole vector θ[t] of a random period. With `keep_disasters` the
+        first variable keeps its observed history; without, it is redrawn too, as in the paper.
+        """
+        start, periods = self.values[: self.first], len(self.values) - self.first
+        rows = self.ranks[random.integers(len(self.ranks), size=periods)]
+        given = self.values[self.first :, 0] if keep_disasters else None
+        path = simulate(self.system, start, 1, periods, given=given, rows=rows[:, :, None])
+        return np.vstack([start, path[0]])

@@ -1,0 +1,128 @@
+"""Forecast paths of a quantile VAR: Algorithm 1 of Chavleishvili and Moench.
+
+Each draw is a hash of the seed, the path and the period. So a seed gives the same draws with and
+without a shock, on any number of threads, and more paths or periods only add to those before.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from qvar_core.arrays import Floats, Ints
+from qvar_core.parallel import blocks, thread_map
+from qvar_core.progress import SILENT, Progress
+from qvar_core.quantile.stepping import advance, pack
+from qvar_core.quantile.system import System
+
+_PATHS_A_TASK = 4096
+_NO_ROWS = np.empty((0, 0, 0), dtype=np.int64)
+
+
+def simulate(
+    system: System,
+    history: Floats,
+    paths: int,
+    horizon: int,
+    seed: int = 0,
+    *,
+    given: Floats | None = None,
+    added: Floats | None = None,
+    rows: Ints | None = None,
+    dtype: DTypeLike = np.float64,
+    progress: Progress = SILENT,
+) -> Floats:
+    """Paths (paths, horizon, K) that carry on from the last `lags` rows of `history`.
+
+    - `history` is (periods, K), or (paths, periods, K) for a start of each path's own.
+    - `given`, of shape (periods,) or (paths, periods), sets the first variable. It is drawn
+      where that is NaN, and after its end.
+    - `added` (periods, K) goes on top of the draws of the first periods.
+    - `rows` (horizon, K, paths) names the rows of the tables to use, in place of random ones.
+
+    In memory the paths come last: `.transpose(1, 2, 0)` is contiguous.
+    """
+    spans = simulate_spans(
+        system, history, paths, horizon, horizon, seed, given, added, rows, dtype, progress
+    )
+    return next(spans).transpose(2, 0, 1)
+
+
+def simulate_spans(
+    system: System,
+    history: Floats,
+    paths: int,
+    horizon: int,
+    span: int,
+    seed: int = 0,
+    given: Floats | None = None,
+    added: Floats | None = None,
+    rows: Ints | None = None,
+    dtype: DTypeLike = np.float64,
+    progress: Progress = SILENT,
+) -> Iterator[Floats]:
+    """The paths of `simulate`, `span` periods at a time, each of shape (periods, K, paths).
+
+    The caller may overwrite what it is handed.
+    """
+    packed, key, memory = pack(system, dtype), seed_key(seed), system.lags * system.size
+    start = np.array(history[..., -system.lags :, :].reshape(-1, memory).T, dtype, order="C")
+    fixed = _padded(np.empty((0, 1)) if given is None else np.atleast_2d(given).T, horizon, np.nan)
+    extra = _padded(np.empty((0, system.size)) if added is None else added, horizon, 0.0)
+    chosen = _NO_ROWS if rows is None else np.array(rows, dtype=np.int64, order="C")
+    _check_shapes(system, paths, horizon, history, start, fixed, extra, chosen)
+
+    def fill(periods: slice, start: Floats) -> Floats:
+        out = np.empty((periods.stop - periods.start, system.size, paths), dtype)
+        inputs = fixed[periods].astype(dtype), extra[periods].astype(dtype), chosen[periods]
+        thread_map(
+            lambda own: advance(
+                packed, start, *inputs, key, periods.start, own.start, own.stop, out
+            ),
+            blocks(paths, _PATHS_A_TASK),
+            progress.stage(periods.start / horizon, periods.stop / horizon),
+        )
+        return out
+
+    for periods in blocks(horizon, span):
+        out = fill(slice(periods.start, periods.stop), start)
+        if periods.stop < horizon:
+            recent = out.reshape(-1, paths)[-memory:]
+            start = np.vstack([np.broadcast_to(start, (memory, paths))[len(recent) :], recent])
+            del recent
+        yield out
+        del out
+
+
+def seed_key(seed: int) -> np.uint64:
+    return np.random.SeedSequence(seed).generate_state(1, np.uint64)[0]
+
+
+def _padded(values: Floats, horizon: int, filler: float) -> Floats:
+    padded = np.full((horizon, values.shape[1]), filler)
+    padded[: len(values)] = values[:horizon]
+    return padded
+
+
+def _check_shapes(
+    system: System,
+    paths: int,
+    horizon: int,
+    history: Floats,
+    start: Floats,
+    given: Floats,
+    added: Floats,
+    rows: Ints,
+) -> None:
+    """The kernel checks no index, so a wrong shape must stop here."""
+    if history.shape[-1] != system.size or history.shape[-2] < system.lags:
+        raise ValueError(f"history needs {system.lags} rows of {system.size} variables")
+    if not {start.shape[1], given.shape[1]} <= {1, paths} or added.shape[1] != system.size:
+        raise ValueError("history, given or added does not match the paths and variables")
+    counts = np.array([[len(table)] for table in system.tables])
+    if not counts.all():
+        raise ValueError("every table needs a row")
+    if len(rows) and (
+        rows.shape != (horizon, system.size, paths) or ((rows < 0) | (rows >= counts)).any()
+    ):
+        raise ValueError("rows must be (horizon, variables, paths), and within the tables")

@@ -1,0 +1,152 @@
+"""Exact quantile regression on a grid:  β(τ) = argmin Σ ρτ(yᵢ − xᵢ·β),  ρτ(r) = r (τ − 1[r < 0])."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from qvar_core.arrays import Floats, Ints
+from qvar_core.quantile.lanes import aligned_zeros, round_up
+from qvar_core.quantile.simplex import LANES, Vertex, walk
+
+# A column with less than this share of its length outside the earlier ones repeats them.
+_DEPENDENT = 1e-10
+# Breaks ties, in units of a typical residual: far above rounding, far below any loss.
+_JITTER = 1e-10
+
+
+class Solution(NamedTuple):
+    """A row per quantile. `bases` names the observations that each fit passes through.
+
+    `pivots` is −1, and so is the basis, where the simplex gave way to the general LP solver.
+    """
+
+    coefficients: Floats
+    losses: Floats
+    bases: Ints
+    pivots: Ints
+
+
+@dataclass(frozen=True)
+class Design:
+    """Regressors X, and Q with orthonormal columns such that X[:, kept] · `back` = Q."""
+
+    regressors: Floats
+    kept: Ints
+    orthonormal: Floats
+    back: Floats
+
+    @classmethod
+    def of(cls, regressors: Floats) -> "Design":
+        """Columns that repeat earlier ones are left out, and get coefficients of zero."""
+        largest = np.abs(regressors).max(axis=0)
+        kept = np.flatnonzero(largest)
+        while True:
+            scaled = regressors[:, kept] / largest[kept]
+            orthonormal, triangle = np.linalg.qr(scaled)
+            lengths = np.linalg.norm(triangle, axis=0)[: len(triangle)]
+            repeats = np.flatnonzero(np.abs(triangle.diagonal()) < _DEPENDENT * lengths)
+            if len(repeats):
+                # One at a time: a repeat spoils the factorisation of the columns after it.
+                kept = np.delete(kept, repeats[0])
+            elif len(kept) > len(regressors):
+                kept = kept[: len(regressors)]
+            else:
+                back = np.linalg.inv(triangle) / largest[kept, None]
+                return cls(regressors, kept, orthonormal, back)
+
+    def leading(self, terms: int) -> "Design":
+        """The design of the first `terms` columns, which needs no new factorisation."""
+        rank = int((self.kept < terms).sum())
+        return Design(
+            self.regressors[:, :terms],
+            self.kept[:rank],
+            self.orthonormal[:, :rank],
+            self.back[:rank, :rank],
+        )
+
+
+def solve(
+    design: Design, outcome: Floats, quantiles: Floats, start: Ints | None = None
+) -> Solution:
+    """Fit each of the ascending `quantiles`, from the fit before it or from the bases in `start`.
+
+    `start` has a row per quantile, with −1 for any observation that is gone. It changes the
+    time taken, not the loss.
+    """
+    count, rank = design.orthonormal.shape
+    outcome = np.array(outcome, dtype=np.float64)
+    quantiles = np.array(quantiles, dtype=np.float64)
+    rows = aligned_zeros((count, round_up(rank, LANES)))
+    rows[:, :rank] = design.orthonormal
+    columns = aligned_zeros((rank, round_up(count, 4 * LANES)))
+    columns[:, :count] = design.orthonormal.T
+    # Least-squares residuals have the same optimal bases as the outcome, and round off less.
+    residuals = outcome - rows @ (outcome @ rows)
+    jittered = residuals / (np.abs(residuals).mean() or 1.0) + _JITTER * _scatter(count)
+    level = np.sort(jittered)[int(quantiles[0] * count)]
+    nearest = np.argsort(np.abs(jittered - level))
+    bases = np.full((len(quantiles), rank), -1)
+    if start is not None:
+        bases[:, : start.shape[1]] = np.where(start < count, start, -1)[:, :rank]
+    fits, pivots = np.zeros((len(quantiles), rows.shape[1])), np.zeros(len(quantiles), np.int64)
+    vertex, sums = _empty_vertex(rank, rows.shape[1], columns.shape[1]), rows.sum(axis=0)[None]
+    if rank:
+        walk(
+            vertex, rows, columns, sums, jittered, outcome, quantiles, nearest, bases, fits, pivots
+        )
+    for index in np.flatnonzero(pivots < 0):
+        fits[index, :rank] = solve_lp(design.orthonormal, outcome, quantiles[index])
+        bases[index] = -1
+    coefficients = np.zeros((len(quantiles), design.regressors.shape[1]))
+    coefficients[:, design.kept] = fits[:, :rank] @ design.back.T
+    losses = pinball_sums(outcome - coefficients @ design.regressors.T, quantiles)
+    return Solution(coefficients, losses, bases, pivots)
+
+
+def solve_lp(regressors: Floats, outcome: Floats, quantile: float) -> Floats:
+    """The simplex's plain twin: one quantile, by HiGHS on the dual linear programme."""
+    from scipy.optimize import linprog
+
+    scale = np.abs(outcome).mean() or 1.0
+    found = linprog(
+        -outcome / scale,
+        A_eq=regressors.T,
+        b_eq=np.zeros(regressors.shape[1]),
+        bounds=(quantile - 1, quantile),
+        options={"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10},
+    )
+    if not found.success:
+        raise ArithmeticError(f"The regression at quantile {quantile} failed: {found.message}")
+    return -scale * found.eqlin.marginals
+
+
+def pinball_sums(residuals: Floats, quantiles: Floats) -> Floats:
+    """Σ ρτ over the last axis of `residuals`, which has a row per quantile."""
+    return quantiles * residuals.sum(axis=-1) - np.minimum(residuals, 0).sum(axis=-1)
+
+
+def _scatter(count: int) -> Floats:
+    """Fixed irregular numbers. A longer sample keeps those of its first rows, and so its ties."""
+    return np.random.default_rng(0).random(count)
+
+
+def _empty_vertex(rank: int, width: int, length: int) -> Vertex:
+    basis, keep = np.zeros((2, rank), dtype=np.int64)
+    lengths, pull, dual, weights, edge = aligned_zeros((5, width))
+    side, distance, motion, urgency = aligned_zeros((4, length))
+    return Vertex(
+        aligned_zeros((rank, width)),
+        basis,
+        keep,
+        lengths,
+        pull,
+        dual,
+        weights,
+        edge,
+        side,
+        distance,
+        motion,
+        urgency,
+        urgency.view(np.int64),
+    )
