@@ -18,6 +18,8 @@ from qvar_core.parallel import random_stream, thread_map
 _BRANCH = 3
 # Rounds of sorting and searching. Two shocks of near-equal kurtosis can swap places for ever.
 _ROUNDS = 3
+# A search stops when a step gains less than this share: for an estimate, and for a replication.
+_FINE, _ROUGH = 1e-6, 1e-4
 
 
 class Components(NamedTuple):
@@ -50,7 +52,7 @@ def components_near(errors: Floats, whitener: Floats, guess: Floats) -> Floats:
     inverse = np.linalg.inv(whitener)
     start = guess @ inverse
     start = nearest_rotation(start / np.linalg.norm(start, axis=1, keepdims=True))
-    found = _descend(errors @ whitener.T, start)
+    found = _descend(errors @ whitener.T, start, _ROUGH)
     places, signs = best_match(start @ found.T)
     return signs[:, None] * found[places] @ whitener
 
@@ -66,21 +68,22 @@ def best_match(likeness: Floats) -> tuple[Ints, Floats]:
 def _settle(white: Floats, rotation: Floats) -> Floats:
     order = np.argsort(-kurtosis(white @ rotation.T))
     for _ in range(_ROUNDS):
-        rotation = _descend(white, rotation[order])
+        rotation = _descend(white, rotation[order], _FINE)
         order = np.argsort(-kurtosis(white @ rotation.T))
         if (np.diff(order) > 0).all():
             break
     return rotation[order]
 
 
-def _descend(white: Floats, start: Floats) -> Floats:
+def _descend(white: Floats, start: Floats, tolerance: float) -> Floats:
     """Quasi-Newton steps over Cayley's rotations O = (2 (I − X)⁻¹ − I) start, X skew-symmetric."""
     from scipy.optimize import minimize
 
     identity, upper = np.eye(len(start)), np.triu_indices(len(start), 1)
     shocks = white @ start.T
-    # The search's first step has length one: keep it a small turn.
-    step = 0.05
+    # A heavy tail makes the minimum sharp, so turns that involve one are measured in finer units.
+    heaviness = kurtosis(shocks)
+    step = 1 / (heaviness[:, None] + heaviness)[upper]
 
     def resolvent(angles: Floats) -> Floats:
         skew = np.zeros_like(identity)
@@ -90,11 +93,11 @@ def _descend(white: Floats, start: Floats) -> Floats:
     def objective(angles: Floats) -> tuple[float, Floats]:
         inverse = resolvent(angles)
         value, gradient = dependence_gradient(shocks @ (2 * inverse - identity).T)
-        slopes = 2 * step * inverse.T @ (gradient.T @ shocks) @ inverse.T
+        slopes = 2 * inverse.T @ (gradient.T @ shocks) @ inverse.T
         # T × I is of order one near independence, which suits the tolerances.
-        return len(white) * value, len(white) * (slopes - slopes.T)[upper]
+        return len(white) * value, len(white) * step * (slopes - slopes.T)[upper]
 
-    options = {"ftol": 1e-6, "gtol": 1e-4, "maxfun": 300, "maxls": 10}
+    options = {"ftol": tolerance, "gtol": 1e-6, "maxfun": 300, "maxls": 10}
     found = minimize(
         objective, np.zeros(len(upper[0])), jac=True, method="L-BFGS-B", options=options
     )

@@ -22,7 +22,8 @@ def project(outcomes: Floats, shock: Floats, controls: Floats, bandwidth: int) -
     scale = np.abs(controls).max(axis=0)
     controls = controls / np.where(scale > 0, scale, 1.0)
     both = np.column_stack([shock, outcomes])
-    both = both - controls @ np.linalg.lstsq(controls, both)[0]
+    # The normal equations are several times quicker, and may be singular: controls can repeat.
+    both = both - controls @ np.linalg.lstsq(controls.T @ controls, controls.T @ both)[0]
     surprise, outcomes = both[:, :1], both[:, 1:]
     weights = surprise / (surprise**2).sum()
     estimate = (weights * outcomes).sum(axis=0)

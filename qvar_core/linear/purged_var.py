@@ -5,7 +5,7 @@ VAR, ordered first, so that the economy may feed back on it. Either way the erro
 economic, and the rest of the method sees only them.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
@@ -84,6 +84,10 @@ class PurgedVAR:
             given = np.hstack([controls[rows], pandemic[later]])
             steps.append(project(self.values[later], shocks[rows, traced], given, step + 1))
         return Projection(*np.swapaxes(steps, 0, 1))
+
+    def held(self) -> "PurgedVAR":
+        """The model in which nothing moves the pandemic, whose responses projections estimate."""
+        return replace(self, purge="exogenous") if self._lead else self
 
     def resampled(self, random: np.random.Generator) -> "PurgedVAR":
         """The same model on a residual-bootstrap sample."""
