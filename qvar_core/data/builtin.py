@@ -8,6 +8,8 @@ import pandas as pd
 
 from qvar_core.data.dataset import DataSet, Variable
 
+BUILTIN = "us"
+
 _TABLES = Path(__file__).parent / "tables"
 _BLS = "US Bureau of Labor Statistics"
 _FED = "Federal Reserve Board"
@@ -69,6 +71,13 @@ def us_data() -> DataSet:
         default_end="2019-12",
         events=events,
     )
+
+
+@cache
+def us_events_by_day() -> pd.Series:
+    """The cost of the events that began on each day, in $ billion at 2019 prices."""
+    days = pd.to_datetime(builtin_table("us_disasters")["begin"])
+    return _us_events(us_monthly()["cpi"])["cost"].groupby(days).sum()
 
 
 def _us_events(cpi: pd.Series) -> pd.DataFrame:

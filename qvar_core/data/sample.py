@@ -9,6 +9,7 @@ import pandas as pd
 from qvar_core.arrays import Flags
 from qvar_core.data.dataset import DataSet, Variable
 from qvar_core.data.periods import period_in, period_name
+from qvar_core.data.reading.options import listed
 from qvar_core.errors import InputError
 from qvar_core.result import Notice
 
@@ -53,27 +54,75 @@ def select(
     skip: Sequence[str] = (),
 ) -> Sample:
     """Cut a sample, and refuse one that no model could be fitted on."""
-    names = list(variables or data.default_variables)
-    _check_names(names, data)
-    frame = _window(data.frame[names], start or data.default_start, end or data.default_end)
+    names = _known_names(variables or data.default_variables, data)
+    chosen = data.frame[names]
+    start, end = start or data.default_start, end or data.default_end
+    shared, ragged = _shared_span(data, chosen, start, end)
+    frame = _window(chosen, start or shared[0], end or shared[1])
     skipped = _within(frame.index, skip)
-    _check_values(frame[~skipped])
-    return Sample(data, frame, skipped, _pandemic_notices(frame.index, skipped, skip))
+    told = [*data.caveats, *(data.variables[name].caveat for name in names), *ragged]
+    if data.skips_gaps:
+        gaps = holes(chosen).loc[frame.index].any(axis=1).to_numpy() & ~skipped
+        skipped = skipped | gaps
+        if gaps.any():
+            told.append(
+                f"The data have gaps in {listed(frame.index[gaps])}. Regression rows that hold "
+                "these periods, as outcome or lag, are dropped."
+            )
+    _check_values(frame[~skipped], chosen)
+    notices = [Notice(text) for text in told if text]
+    return Sample(data, frame, skipped, (*notices, *_pandemic_notices(frame.index, skipped, skip)))
 
 
-def _check_names(names: list[str], data: DataSet) -> None:
-    for name in names:
-        if name not in data.variables:
-            known = ", ".join(data.variables)
+def holes(frame: pd.DataFrame) -> pd.DataFrame:
+    """True where a series has no value, though it has one before and one after."""
+    known = frame.notna()
+    return ~known & known.cummax() & known[::-1].cummax()[::-1]
+
+
+def _known_names(given: Sequence[str], data: DataSet) -> list[str]:
+    """As the data spell them."""
+    spellings = {name.casefold(): name for name in data.variables}
+    names: list[str] = []
+    for name in given:
+        if name not in data.variables and name.casefold() not in spellings:
+            known = listed(data.variables, 30)
             raise InputError(f"There is no variable “{name}”. Choose from {known}.", "variables")
-        if names.count(name) > 1:
+        spelled = name if name in data.variables else spellings[name.casefold()]
+        if spelled in names:
             raise InputError(f"“{name}” is listed twice. List each variable once.", "variables")
+        names.append(spelled)
+    return names
 
 
-def _window(frame: pd.DataFrame, start: str | None, end: str | None) -> pd.DataFrame:
+def _shared_span(
+    data: DataSet, frame: pd.DataFrame, start: str | None, end: str | None
+) -> tuple[tuple[str, str], list[str]]:
+    """Where every series has begun and none has ended, and why, if that cuts an open end."""
+    known = frame.notna()
+    if not known.any().all():
+        raise InputError(f"“{known.any().idxmin()}” has no values. Leave it out.", "variables")
+    firsts, lasts = known.idxmax(), known[::-1].idxmax()
+    latest, earliest = firsts.idxmax(), lasts.idxmin()
+    first, last = firsts[latest], lasts[earliest]
+    if first > last:
+        raise InputError(
+            f"“{earliest}” ends in {last}, before “{latest}” starts in {first}. Leave one out.",
+            "variables",
+        )
+    told = []
+    # That a sample starts with its list of disasters needs no warning.
+    with_events = data.events is not None and data.variables[latest].billions
+    if not start and first > firsts.min() and not with_events:
+        told.append(f"The sample starts in {first}, because “{latest}” has no earlier value.")
+    if not end and last < lasts.max():
+        told.append(f"The sample ends in {last}, because “{earliest}” has no later value.")
+    return (str(first), str(last)), told
+
+
+def _window(frame: pd.DataFrame, start: str, end: str) -> pd.DataFrame:
     index = frame.index
-    first = period_in(index, start) if start else index[0]
-    last = period_in(index, end, last=True) if end else index[-1]
+    first, last = period_in(index, start), period_in(index, end, last=True)
     for key, period in (("start", first), ("end", last)):
         if not index[0] <= period <= index[-1]:
             raise InputError(
@@ -94,24 +143,34 @@ def _within(index: pd.PeriodIndex, spans: Sequence[str]) -> Flags:
     return inside
 
 
-def _check_values(kept: pd.DataFrame) -> None:
+def _check_values(kept: pd.DataFrame, whole: pd.DataFrame) -> None:
     if len(kept) < 2:
         raise InputError("This skips the whole sample. Skip fewer periods.", "skip")
     for name, series in kept.items():
         gaps = series.index[~np.isfinite(series)]
         if len(gaps):
-            more = f" and {len(gaps) - 1} more, the last {gaps[-1]}" if len(gaps) > 1 else ""
-            raise InputError(
-                f"“{name}” has no value for {gaps[0]}{more}. Move the start or the end of the "
-                f"sample past the gap, or skip it (skip={gaps[0]}).",
-                "variables",
-            )
+            raise InputError(_explain_gaps(whole[name], gaps), "variables")
         if series.min() == series.max():
             raise InputError(
                 f"“{name}” is constant from {kept.index[0]} to {kept.index[-1]}, so it explains "
                 "nothing. Leave it out, or widen the sample.",
                 "variables",
             )
+
+
+def _explain_gaps(series: pd.Series, gaps: pd.PeriodIndex) -> str:
+    first, last = series.first_valid_index(), series.last_valid_index()
+    more = f" and {len(gaps) - 1} more, the last {gaps[-1]}" if len(gaps) > 1 else ""
+    opening = f"“{series.name}” has no value for {gaps[0]}{more}."
+    if not first < gaps[0] < last:
+        return f"{opening} It runs from {first} to {last}: keep the sample within that span."
+    span = f"{gaps[0]}:{gaps[-1]}" if len(gaps) > 1 else gaps[0]
+    is_one_run = (gaps[-1] - gaps[0]).n < len(gaps)
+    return (
+        f"{opening} End the sample before the gap (end={gaps[0] - 1}), skip it "
+        f"(skip={span if is_one_run else listed(gaps).replace(', ', ',')}), or have it "
+        "interpolated when you store the data, on the upload page or with qvar data add."
+    )
 
 
 def _pandemic_notices(

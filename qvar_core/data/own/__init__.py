@@ -1,0 +1,1 @@
+"""From users’ tables to data sets: what a file holds, and how columns are joined."""

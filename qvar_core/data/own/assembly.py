@@ -1,0 +1,69 @@
+"""Files of one kind, and what the user chose from them, made ready to be stored."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from qvar_core.data.builtin import BUILTIN
+from qvar_core.data.dataset import DataSet
+from qvar_core.data.own import pathways, presets
+from qvar_core.data.own.choices import Choice, Dated, Recipe
+from qvar_core.data.own.files import DataFile
+from qvar_core.data.own.joining import join
+from qvar_core.data.reading.options import KINDS, listed
+from qvar_core.data.sample import select
+from qvar_core.errors import InputError
+
+
+@dataclass(frozen=True)
+class Assembled:
+    """`notes` tell what was done to the numbers, and what would stop an analysis."""
+
+    kind: str
+    title: str
+    content: DataSet | pd.DataFrame
+    notes: tuple[str, ...] = ()
+
+
+def dated_files(files: Sequence[DataFile]) -> Mapping[str, Dated]:
+    """What columns can be chosen from, by file name. The built-in set is always there."""
+    return {file.name: file.dated for file in files if file.dated} | {BUILTIN: presets.builtin()}
+
+
+def kind_of(files: Sequence[DataFile]) -> str:
+    """`series`, `pathways` or `table`. Lists of events become series."""
+    kinds = {"series" if file.dated else file.kind for file in files}
+    tables = [file for file in files if file.kind == "table"]
+    if tables and len(files) > 1:
+        cause = f" {tables[0].undated.message}" if tables[0].undated else ""
+        raise InputError(f"{tables[0].name} is no time series, so it cannot be joined.{cause}")
+    if len(kinds) > 1:
+        held = listed(f"{file.name} ({KINDS[file.kind].lower()})" for file in files)
+        raise InputError(f"Scenarios and time series are stored apart. These are mixed: {held}.")
+    return kinds.pop()
+
+
+def assemble(files: Sequence[DataFile], choices: Sequence[Choice], recipe: Recipe) -> Assembled:
+    kind = kind_of(files)
+    title = recipe.title or listed((file.name for file in files), 3)
+    if kind == "table":
+        return Assembled(kind, title, files[0].table.frame())
+    if kind == "pathways":
+        return Assembled(kind, title, pathways.joined(file.pathways for file in files))
+    data = join(dated_files(files), choices, recipe)
+    return Assembled(kind, data.title, data, _notes_on(data))
+
+
+def _notes_on(data: DataSet) -> tuple[str, ...]:
+    """The warnings that each analysis will repeat, or the reason why none would run."""
+    notes = [*data.caveats, *(variable.caveat for variable in data.variables.values())]
+    try:
+        sample = select(data)
+    except InputError as error:
+        notes.append(f"An analysis of the default variables would stop: {error.message}")
+    else:
+        first, last = sample.frame.index[[0, -1]]
+        notes.insert(0, f"By default, analyses use {first} to {last}.")
+        notes += [notice.text for notice in sample.notices if not notice.remedy]
+    return tuple(dict.fromkeys(filter(None, notes)))

@@ -1,0 +1,65 @@
+"""Ready-made choices of columns: each one as it is, the paper's model, or the built-in set."""
+
+from collections.abc import Mapping
+from functools import cache
+
+from qvar_core.data.builtin import BUILTIN, us_data
+from qvar_core.data.own.choices import Choice, Dated, Offer
+from qvar_core.data.own.publishers import CO2_LABELS, PAPER
+from qvar_core.data.reading.table import distinct
+
+
+@cache
+def builtin() -> Dated:
+    """The built-in set, offered like a file named `us`."""
+    data = us_data()
+    assert data.events is not None
+    offers = {}
+    for name, variable in data.variables.items():
+        choice = Choice(
+            file=BUILTIN,
+            column=name,
+            name=name,
+            unit=variable.unit,
+            cost="billion" if variable.billions else None,
+            aggregate="sum" if variable.billions else "mean",
+            default=name in data.default_variables,
+        )
+        offers[name] = Offer(choice, variable.label, source=variable.source)
+    costs = data.events[["cost"]].rename(columns={"cost": "disaster_cost"})
+    return Dated(data.frame, "month", offers, data.events.drop(columns="cost"), costs)
+
+
+def every_column(files: Mapping[str, Dated]) -> list[Choice]:
+    """As they are, under their own names. Event lists come first, as disasters do in the model."""
+    choices: list[Choice] = []
+    for name in sorted(files, key=lambda name: files[name].events is None):
+        for offer in files[name].offers.values() if name != BUILTIN else ():
+            own = distinct(offer.plain.name, (choice.name for choice in choices))
+            choices.append(offer.plain.model_copy(update={"name": own}))
+    return choices
+
+
+def papers_columns(files: Mapping[str, Dated]) -> dict[str, Choice]:
+    """The columns of the files that stand for variables of the paper; a later file wins."""
+    return {
+        offer.suggested.name: offer.suggested
+        for name, file in files.items()
+        for offer in file.offers.values()
+        if name != BUILTIN and offer.suggested.name in (*PAPER, *CO2_LABELS)
+    }
+
+
+def papers_model(files: Mapping[str, Dated]) -> list[Choice]:
+    """The paper's six variables, from the files or else built in, and any alternatives found."""
+    found = papers_columns(files)
+    six = us_data().default_variables
+    model = [found.pop(name, builtin().offers[name].plain).changed(default=True) for name in six]
+    return model + [choice.changed(default=False) for choice in found.values()]
+
+
+def into_builtin(choices: list[Choice]) -> list[Choice]:
+    """The built-in set with `choices` in it: each replaces its namesake, or comes last."""
+    merged = {name: offer.plain for name, offer in builtin().offers.items()}
+    merged |= {choice.name: choice for choice in choices}
+    return sorted(merged.values(), key=lambda choice: not choice.default)

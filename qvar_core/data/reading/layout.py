@@ -1,0 +1,150 @@
+"""Where the table lies in a grid: titles above, the header, the data, and notes below."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+from statistics import median
+
+from qvar_core.data.reading.cells import Cell, Row, as_text, folded, is_missing, is_value
+from qvar_core.data.reading.date_spellings import spell_date
+from qvar_core.errors import InputError
+
+DATE_WORDS = re.compile(
+    r"(sas|obs|observation|ref|reference|calendar|time|begin|start|event|disaster)?"
+    r"(date|dates|datum|fecha|data|day|week|weekending|month|monat|mois|mes|quarter|qtr|quartal"
+    r"|trimestre|year|yr|jahr|année|annee|año|ano|anno|time|period|période|periode|periodo"
+    r"|yearmonth|yyyymm|ym|yq|mdate|qdate|дата|год|日付|日期)"
+)
+_FOOTNOTE = re.compile(
+    r"[©#*†]|(grand )?totals?$|(sum|summe|average|mean)$|(sources?|notes?|quelle|fuente)\b|.*:$",
+    re.I,
+)
+_UNIT = re.compile(r"[(\[].*|.*[%$€£].*|units?|index|percent|ppm|usd|eur|number|[ymd/.-]+", re.I)
+# FRED-MD and FRED-QD put rows of codes between the header and the data.
+_CODES = ("transform", "factors")
+_SEARCHED_ROWS = 300
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`under_header` holds rows of units or codes. A file may have no `header`."""
+
+    above: list[Row]
+    header: Row | None
+    under_header: list[Row]
+    body: list[Row]
+    below: list[Row]
+
+
+def filled(row: Row) -> list[Cell]:
+    return [cell for cell in row.cells if cell != ""]
+
+
+def find_layout(rows: list[Row], header_row: int | None = None) -> Layout:
+    if not rows:
+        raise InputError("The file is empty. Give a table with a header and rows of data.")
+    profile = _Profile(rows)
+    header, first = _declared(rows, header_row) or _find_top(rows, profile)
+    while first < len(rows) and folded(as_text(filled(rows[first])[0])) in _CODES:
+        first += 1
+    end = len(rows)
+    while end > first and profile.is_footnote(rows[end - 1]):
+        end -= 1
+    if end <= first:
+        raise InputError("There are no rows of numbers. Give a table with a header and data.")
+    if header is None:
+        return Layout(rows[:first], None, [], rows[first:end], rows[end:])
+    return Layout(
+        rows[:header], rows[header], rows[header + 1 : first], rows[first:end], rows[end:]
+    )
+
+
+class _Profile:
+    """Which columns hold numbers or dates, and how many cells a row of data fills."""
+
+    def __init__(self, rows: list[Row]) -> None:
+        values: Counter[int] = Counter()
+        words: Counter[int] = Counter()
+        widths = []
+        for row in rows[:: max(1, len(rows) // 100)]:
+            kinds = {i: is_value(cell) for i, cell in enumerate(row.cells) if not is_missing(cell)}
+            if any(kinds.values()):
+                widths.append(len(kinds))
+                for column, valued in kinds.items():
+                    (values if valued else words)[column] += 1
+        self.columns = {column for column, count in values.items() if count >= words[column]}
+        self.width = median(widths or [0])
+
+    def count(self, row: Row) -> tuple[int, int]:
+        """How many values, and how many words, the row has in the columns of values."""
+        cells = [c for i, c in enumerate(row.cells) if i in self.columns and not is_missing(c)]
+        values = sum(map(is_value, cells))
+        return values, len(cells) - values
+
+    def is_wide(self, row: Row) -> bool:
+        return len(filled(row)) > self.width / 2
+
+    def is_data(self, row: Row) -> bool:
+        values, words = self.count(row)
+        return values > 0 and words == 0 and self.is_wide(row)
+
+    def is_labels(self, row: Row) -> bool:
+        values, words = self.count(row)
+        return values == 0 and words > 0
+
+    def is_footnote(self, row: Row) -> bool:
+        values, words = self.count(row)
+        if values == 0:
+            return words > 0 or not self.is_wide(row)
+        opening = as_text(filled(row)[0])
+        is_sentence = words > 0 and len(opening.split()) > 3
+        return not is_value(opening) and (is_sentence or bool(_FOOTNOTE.match(opening)))
+
+
+def _declared(rows: list[Row], header_row: int | None) -> tuple[int, int] | None:
+    """The header that the user names, or that of an IAMC export, whose years look like data."""
+    for position, row in enumerate(rows if header_row else rows[:_SEARCHED_ROWS]):
+        if header_row:
+            if row.number == header_row:
+                return position, position + 1
+        elif {"scenario", "variable"} <= {as_text(cell).lower() for cell in row.cells[:20]}:
+            return position, position + 1
+    if header_row:
+        raise InputError(f"Row {header_row} is empty, so it cannot be the header.")
+    return None
+
+
+def _find_top(rows: list[Row], profile: _Profile) -> tuple[int | None, int]:
+    """The positions of the header and of the first row of data."""
+    searched = rows[:_SEARCHED_ROWS]
+    clean = next((i for i, row in enumerate(searched) if profile.is_data(row)), None)
+    if clean is None:
+        # Every row has a flaw. Whatever reads the columns will name the first.
+        header = next((i for i, row in enumerate(searched) if profile.is_wide(row)), 0)
+        return header, header + 1
+    first = clean
+    while first > 0 and not profile.is_labels(rows[first - 1]):
+        first -= 1
+    top = first
+    while top > 0 and profile.count(rows[top - 1])[0] == 0:
+        top -= 1
+    if candidates := [i for i in range(top, first) if profile.is_wide(rows[i])]:
+        return max(candidates, key=lambda i: (_merit_as_header(rows[i]), i)), first
+    for position in range(first, clean + 1):
+        row = rows[position]
+        if profile.is_wide(row) and (position < clean or _runs_through_dates(row)):
+            return position, position + 1
+    return None, clean
+
+
+def _merit_as_header(row: Row) -> tuple[bool, int, int]:
+    """Against a row of group names above it, or of units below."""
+    names = [as_text(cell) for cell in filled(row)]
+    names_a_date = any(DATE_WORDS.fullmatch(folded(name)) for name in names)
+    units = sum(bool(_UNIT.fullmatch(name)) for name in names)
+    return names_a_date, len(set(names)), -units
+
+
+def _runs_through_dates(row: Row) -> bool:
+    dates = [spell_date(as_text(cell)) for cell in filled(row) if is_value(cell)]
+    return len(dates) >= 3 and all(dates) and len(set(dates)) == len(dates)
