@@ -55,8 +55,9 @@ def caveats(
 
 def _pandemic(spec: HeavyTailsSpec, structure: Structure) -> Iterator[Notice]:
     sample = structure.sample
+    # A purge answers the sample's advice to skip the pandemic.
+    yield from (n for n in sample.notices if spec.pandemic == "none" or "skip" not in n.remedy)
     if spec.pandemic == "none":
-        yield from sample.notices
         index = sample.frame.index
         if period_in(index, OUTBREAK) in index[structure.model.error_periods]:
             yield Notice(

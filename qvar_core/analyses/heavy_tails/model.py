@@ -36,11 +36,12 @@ def choose_sample(spec: HeavyTailsSpec) -> Sample:
             f"{len(names)}, from {', '.join(data.variables)}.",
             "variables",
         )
+    sample = select(data, names, spec.start, spec.end, spec.skip)
+    names = list(sample.frame.columns)
     if spec.pandemic != "none" and apart in names:
         raise InputError(
             f"“{apart}” is the pandemic indicator. Take it out of the variables.", "variables"
         )
-    sample = select(data, names, spec.start, spec.end, spec.skip)
     if spec.impulse is not None and spec.impulse not in names:
         raise InputError(
             f"“{spec.impulse}” is not in the model. Choose from {', '.join(names)}.", "impulse"
@@ -129,10 +130,8 @@ def _indicator(spec: HeavyTailsSpec, sample: Sample) -> Floats:
 
 
 def _indicator_series(spec: HeavyTailsSpec, sample: Sample) -> pd.Series:
-    try:
-        frame = open_data(spec.pandemic_data).frame if spec.pandemic_data else sample.data.frame
-    except InputError as error:
-        raise InputError(error.message, "pandemic_data") from None
+    apart = spec.pandemic_data
+    frame = (open_data(apart, "pandemic_data") if apart else sample.data).frame
     if period_name(frame.index) != sample.period:
         raise InputError(
             f"These data come by {period_name(frame.index)}. Give them by {sample.period}, like "

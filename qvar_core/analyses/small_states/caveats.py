@@ -1,0 +1,82 @@
+"""What a reader must know before quoting the small-states tables."""
+
+from collections.abc import Iterator, Sequence
+
+import pandas as pd
+
+from qvar_core.analyses.small_states.estimates import Estimates
+from qvar_core.analyses.small_states.keys import SmallStatesSpec
+from qvar_core.result import Notice
+
+_FEW_DISASTERS = 10
+_RARELY_MET = 0.05
+_UNIT_ROOT = 0.1
+
+
+def caveats(
+    spec: SmallStatesSpec, results: Sequence[Estimates], unit_roots: pd.DataFrame
+) -> Iterator[Notice]:
+    blocks = [result.block for result in results]
+    counts = " and ".join(f"{len(b.disaster_years)} in the {b.name} block" for b in blocks)
+    if min(len(block.disaster_years) for block in blocks) < _FEW_DISASTERS:
+        yield Notice(
+            f"The estimates rest on few disasters: {counts}. Large and small ones count alike, "
+            "and one year more or less can change the answer."
+        )
+    assumed = {name: spec.sign(name) for block in blocks for name in block.names}
+    if listed := [f"{name} {sign}" for name, sign in assumed.items() if sign != "free"]:
+        yield Notice(
+            f"In the SVAR the direction on impact is assumed, not found: {', '.join(listed)}. "
+            "The VARX shows what the data alone say.",
+            "Free every sign",
+            {"signs": ",".join(f"{name}:free" for name in assumed)},
+        )
+    if not spec.exogenous:
+        yield Notice(
+            "Without the zeros, any shock with the assumed signs passes for a disaster, however "
+            "little it moves the dummy. Scaled up to one disaster, such shocks give very large "
+            "responses that the data cannot narrow."
+        )
+    for result in results:
+        yield from _of_block(spec, result)
+    doubtful = unit_roots.groupby("variable", sort=False)["p_value"].min() > _UNIT_ROOT
+    if doubtful.any():
+        yield Notice(
+            f"Neither test rejects a unit root in {', '.join(doubtful.index[doubtful])}. The model "
+            "needs series that return to a mean: check that these are growth rates."
+        )
+    samples = [block.sample for block in blocks]
+    # A sample's own word on the pandemic, its one notice with a remedy, speaks of months.
+    yield from (n for sample in samples for n in sample.notices if not n.remedy)
+    if any(2020 in sample.frame.index.year[~sample.skipped] for sample in samples):
+        yield Notice(
+            "The sample takes in 2020, when the pandemic hit small states harder than most "
+            "disasters do. It counts here as an ordinary year, and widens the bands."
+            if all(2020 not in block.disaster_years for block in blocks)
+            else "2020 counts as a disaster year, so the pandemic's effect is mixed into a "
+            "disaster's.",
+            "Skip 2020",
+            {"skip": ",".join([*spec.skip, "2020"])},
+        )
+
+
+def _of_block(spec: SmallStatesSpec, result: Estimates) -> Iterator[Notice]:
+    block, signed = result.block, result.signed
+    share = signed.accepted / signed.tried
+    if share < _RARELY_MET:
+        short = f" Only {signed.accepted} draws were found." if signed.accepted < spec.draws else ""
+        yield Notice(
+            f"Only {100 * share:.2g}% of draws meet the signs of the {block.name} block, so its "
+            f"SVAR owes much more to those assumptions than to the data.{short}"
+        )
+    rows, terms = block.svar().regressors.shape
+    if rows < 2 * terms:
+        yield Notice(
+            f"The {block.name} block fits {terms} coefficients an equation on {rows} years. "
+            "Expect it to fit noise: fewer lags or variables are safer."
+        )
+    if (root := block.varx().largest_root) >= 1:
+        yield Notice(
+            f"The {block.name} block is explosive (its largest root is {root:.2f}), so its "
+            "responses grow without end. Use fewer lags, or check that the series are growth rates."
+        )
