@@ -1,0 +1,66 @@
+"""What each method adds to the result."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtri
+
+from qvar_core.analyses._shared.analysis import Table
+from qvar_core.panel.countries import CountryPanel, quarter_name
+from qvar_core.result import Notice, Result
+
+UNSTABLE = (
+    "The {method} is explosive: its responses grow without limit, so distant quarters mean little."
+)
+
+
+@dataclass
+class Findings:
+    pieces: dict[str, list[pd.DataFrame]] = field(default_factory=dict)
+    notices: list[Notice] = field(default_factory=list)
+
+    def add(self, table: str, rows: pd.DataFrame, **constants: object) -> None:
+        self.pieces.setdefault(table, []).append(rows.assign(**constants))
+
+    def add_row(self, table: str, **cells: object) -> None:
+        self.add(table, pd.DataFrame([cells]))
+
+    def add_statistics(self, method: str, **values: float) -> None:
+        rows = pd.DataFrame(
+            {"statistic": list(values), "value": np.array([*values.values()], float)}
+        )
+        self.add("statistics", rows, method=method)
+
+    def add_sample(self, method: str, sample: CountryPanel) -> None:
+        self.add_row(
+            "samples",
+            method=method,
+            rows=len(sample.country),
+            countries=len(np.unique(sample.country)),
+            start=quarter_name(sample.quarter.min()),
+            end=quarter_name(sample.quarter.max()),
+        )
+
+    def warn(self, text: str, action: str = "", **remedy: str) -> None:
+        self.notices.append(Notice(text, action, remedy))
+
+    def absorb(self, other: "Findings") -> None:
+        for table, pieces in other.pieces.items():
+            self.pieces.setdefault(table, []).extend(pieces)
+        self.notices += other.notices
+
+    def result(self, promised: Mapping[str, Table]) -> Result:
+        tables = {
+            name: pd.concat(self.pieces[name])[list(table.columns)]
+            if name in self.pieces
+            else pd.DataFrame(columns=list(table.columns), dtype=float)
+            for name, table in promised.items()
+        }
+        return Result(tables, self.notices)
+
+
+def normal_multiple(level: float) -> float:
+    """The standard errors on either side of an estimate that cover `level`."""
+    return float(ndtri((1 + level) / 2))

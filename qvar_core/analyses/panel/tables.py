@@ -1,0 +1,77 @@
+"""The tables of the country panel. One whose method lacks its data is empty."""
+
+from qvar_core.analyses._shared.analysis import Table
+
+_RANGE = ("estimate", "low", "high")
+_COEFFICIENT = ("term", "estimate", "std_error", "low", "high")
+
+TABLES = {
+    "responses": Table(
+        "Responses to an uncertainty shock: growth in percentage points, the others in standard "
+        "deviations. For events, the median and bounds of the admitted draws; for iv, the "
+        "estimate under the extra restriction and its bootstrap band.",
+        ("method", "variable", "horizon", *_RANGE),
+    ),
+    "truth": Table(
+        "The true responses of the simulated panel; empty for your own data.",
+        ("method", "variable", "horizon", "value"),
+    ),
+    "event_responses": Table(
+        "Event VAR: every response to every shock. max_g follows the draw that meets the "
+        "restrictions by the widest margin.",
+        ("shock", "variable", "horizon", *_RANGE, "max_g"),
+    ),
+    "impacts": Table(
+        "Event VAR: the share of admitted draws by uncertainty's impact on growth (bin centres).",
+        ("variant", "label", "impact", "share"),
+    ),
+    "event_variants": Table(
+        "Event VAR: growth's response to uncertainty in each variant that admits a draw.",
+        ("variant", "label", "horizon", *_RANGE),
+    ),
+    "admitted": Table(
+        "Event VAR: the draws that each variant admits.", ("variant", "label", "draws")
+    ),
+    "restrictions": Table(
+        "IV-VAR: growth's response to uncertainty under each extra restriction.",
+        ("restriction", "label", "horizon", "estimate"),
+    ),
+    "equal_fits": Table(
+        "IV-VAR: impacts on growth that fit equally well, the impact on returns that each "
+        "implies, and the GMM objective.",
+        ("growth_impact", "returns_impact", "misfit"),
+    ),
+    "iv_variants": Table(
+        "IV-VAR: growth's response to uncertainty in each variant.",
+        ("variant", "label", "horizon", "estimate"),
+    ),
+    "regressions": Table(
+        "Growth on past returns and uncertainty, each of unit standard deviation, by ols and iv. "
+        "Errors are clustered by country.",
+        ("method", *_COEFFICIENT),
+    ),
+    "first_stages": Table("Returns and uncertainty on the disasters.", ("outcome", *_COEFFICIENT)),
+    "leave_one_out": Table(
+        "The IV regression without each country and each year.", ("kind", "left_out", *_COEFFICIENT)
+    ),
+    "forecasts": Table(
+        "Disasters on growth and on the markets of the quarter or the year before.",
+        ("window", "disaster", *_COEFFICIENT),
+    ),
+    "forecast_tests": Table(
+        "F tests that disasters cannot be forecast; a small p_value says that they can.",
+        ("window", "disaster", "statistic", "p_value", "rows"),
+    ),
+    "statistics": Table(
+        "Counts of draws and events, the IV-VAR's shock size and misfit, first-stage F statistics "
+        "and Hansen's overidentification test.",
+        ("method", "statistic", "value"),
+    ),
+    "samples": Table(
+        "The rows that each method used.", ("method", "rows", "countries", "start", "end")
+    ),
+    "summary": Table(
+        "Each column of the data, and whether it is simulated.",
+        ("source", "column", "count", "mean", "median", "sd", "min", "max"),
+    ),
+}

@@ -1,0 +1,65 @@
+"""The VAR that all countries share, fitted on rows whose effects are already removed."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from qvar_core.arrays import Floats
+from qvar_core.errors import InputError
+from qvar_core.linear.var import companion_matrix, propagate
+
+# Fewer rows than this for each coefficient of an equation would fit little but noise.
+_ROWS_PER_COEFFICIENT = 5
+
+
+@dataclass(frozen=True)
+class PooledVAR:
+    """`slopes` has shape (lags, equation, variable)."""
+
+    slopes: Floats
+    residuals: Floats
+
+    @property
+    def covariance(self) -> Floats:
+        return np.cov(self.residuals.T)
+
+    @property
+    def is_stable(self) -> bool:
+        return bool(np.abs(np.linalg.eigvals(companion_matrix(self.slopes))).max() < 1)
+
+    def responses(self, impact: Floats, horizon: int) -> Floats:
+        return propagate(self.slopes, impact, horizon)
+
+
+def require_rows(rows: int, lags: int) -> None:
+    needed = _ROWS_PER_COEFFICIENT * 3 * max(lags, 2)
+    if rows < needed:
+        raise InputError(
+            f"With {lags} lags only {rows} complete rows remain, and {needed} are needed. "
+            "Use fewer lags, or more countries or quarters."
+        )
+
+
+def fit_pooled(outcomes: Floats, lagged: Floats) -> PooledVAR:
+    """Least squares without a constant. `lagged` holds lag 1 of each variable, then lag 2, …"""
+    size = outcomes.shape[1]
+    rows = np.hstack([lagged, outcomes])
+    products = rows.T @ rows
+    if not has_full_rank(products):
+        raise InputError(
+            "Growth, returns or uncertainty is constant, or follows exactly from the other "
+            "series, their past and the country and quarter effects. Give three series that "
+            "vary on their own, within countries and within quarters."
+        )
+    coefficients = np.linalg.solve(products[:-size, :-size], products[:-size, -size:])
+    slopes = coefficients.reshape(-1, size, size).transpose(0, 2, 1)
+    return PooledVAR(slopes, outcomes - lagged @ coefficients)
+
+
+def has_full_rank(products: Floats) -> bool:
+    """Of a matrix of cross-products, whatever the units of its columns."""
+    lengths = np.sqrt(np.abs(np.diag(products)))
+    # What is left of a constant after demeaning is rounding error, not zero.
+    if not (np.isfinite(products).all() and lengths.min() > 1e-11 * lengths.max()):
+        return False
+    return bool(np.linalg.eigvalsh(products / np.outer(lengths, lengths))[0] > 1e-10)
