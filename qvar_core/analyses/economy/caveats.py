@@ -1,0 +1,73 @@
+"""What a reader must know before quoting the economy's numbers."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from qvar_core.analyses.economy.spec import EconomySpec
+from qvar_core.economy.calibration import Calibration
+from qvar_core.economy.experiments import countries
+from qvar_core.result import Notice
+
+# Mean log₁₀ Euler error above which a solution is too rough to quote without a warning.
+_ACCURATE = -3.0
+
+
+def caveats(spec: EconomySpec, tables: dict[str, pd.DataFrame]) -> Iterator[Notice]:
+    calibration = spec.calibration()
+    yield from _country(spec)
+    if calibration.probability > 0.9:
+        yield Notice(
+            f"A {calibration.probability:.0%} chance of at least one disaster a year means "
+            f"{4 * calibration.chance:.1f} disasters a year in this quarterly model."
+        )
+    accuracy = tables["accuracy"].set_index(["order", "equations"])["mean"][spec.order, "euler"]
+    if accuracy > _ACCURATE:
+        remedy = ("Solve at order 3", {"order": "3"}) if spec.order < 3 else ()
+        yield Notice(
+            f"The solution is rough: households' decisions are typically off by {10**accuracy:.2%} "
+            f"a quarter, where under {10**_ACCURATE:.1%} counts as accurate.",
+            *remedy,
+        )
+    if spec.interest is None and calibration.expected_loss > 1.1 * Calibration().expected_loss:
+        yield Notice(
+            "As in the paper's climate experiments, the interest rate is held while expected "
+            "damage rises, which makes households less patient. That lowers investment and adds "
+            "to the welfare loss. Set the world interest rate to try another assumption."
+        )
+    if calibration.grants:
+        yield Notice(
+            "The paper does not give the level of grants; it is fitted here to two published "
+            "welfare losses. The solution cuts the largest payments short, so the effects are "
+            "those of the net cost shown, not of the larger sum that the paper counts."
+        )
+    if spec.draws == "published":
+        yield Notice(
+            "This is one simulated history, which had a quarter fewer disasters than expected in "
+            "the paper's baseline. GDP is measured as the authors do, from spending, which adds "
+            "approximation error to the GDP and debt rows.",
+            "Average over fresh histories",
+            {"draws": "fresh"},
+        )
+    yield Notice(
+        "The welfare loss is the paper's measure. It leaves out the lost growth, so it is only "
+        "part of what disasters cost."
+    )
+
+
+def _country(spec: EconomySpec) -> Iterator[Notice]:
+    country = countries().get(spec.country)
+    if country is None:
+        return
+    text = f"The model is an average developing economy, not one fitted to {country.name}."
+    if spec.probability is None:
+        text += (
+            " The paper's chance of a disaster is per 1,000 km², which understates it for a large "
+            "country and overstates it for a tiny one."
+        )
+    if spec.damage is None and country.damage is None:
+        text += (
+            " The paper has no damage figure for this country, so its group's average of "
+            f"{spec.disasters_today()[1]:.2%} of GDP stands in."
+        )
+    yield Notice(text)

@@ -1,0 +1,1 @@
+"""Cantelmo, Melina and Papageorgiou's disaster-prone economy, solved by Taylor projection."""
