@@ -1,0 +1,132 @@
+"""The disaster series, its tail, and the months round an event."""
+
+import numpy as np
+
+from qvar_web.ui import kit
+from qvar_web.ui.kit import Chart, Line, Listing, Page, Panel, Points, Rule, Section, View
+
+
+def findings(view: View) -> list[str]:
+    disaster = view.variables[0]
+    moments = view.rows("moments", variable=disaster).iloc[0]
+    largest = view.rows("events").iloc[0]
+    values = view.rows("normal_quantiles")["value"]
+    top = values.nlargest(max(1, len(values) // 100))
+    sentences = [
+        f"The largest {view.noun(disaster)} of the sample, {_event_label(largest)}, is "
+        f"{kit.number(largest['value'], 3)} ({view.unit(disaster)}), or "
+        f"{kit.number(largest['value'] / moments['sd'])} standard deviations.",
+        f"Its kurtosis is {kit.number(moments['kurtosis'])}, where a normal distribution has 3.",
+    ]
+    if values.min() >= 0:
+        sentences[1] += (
+            f" The worst {len(top)} of {len(values)} {view.period}s hold "
+            f"{kit.percent(top.sum() / values.sum(), 0)} of the total, and "
+            f"{kit.percent((values == 0).mean(), 0)} of {view.period}s have none."
+        )
+    return sentences
+
+
+def sections(view: View) -> list[Section]:
+    return [_disasters(view), _round_an_event(view), _all_series(view)]
+
+
+def _event_label(event: dict[str, str]) -> str:
+    when = kit.period_words(event["month"])
+    return when if event["name"] == event["month"] else f"{event['name']}, {when}"
+
+
+def _series(view: View, variable: str, rows: slice = slice(None)) -> Line:
+    series = view.rows("series").iloc[rows]
+    values = series.iloc[:, 1 + view.variables.index(variable)]
+    colour = kit.RED if variable == view.variables[0] else kit.INK
+    return Line(series.iloc[:, 0], values, colour=colour, width=1.3, dots=len(series) < 40)
+
+
+def _disasters(view: View) -> Section:
+    disaster = view.variables[0]
+    label, unit = view.label(disaster), view.unit(disaster)
+    named = view.rows("events").head(5)
+    names = Points(named["month"], named["value"], colour=kit.RED, labels=list(named["name"]))
+    history = Panel("", [_series(view, disaster), names], view.period.capitalize(), unit)
+
+    ranked, moments = view.rows("normal_quantiles"), view.rows("moments", variable=disaster).iloc[0]
+    ends = np.array([ranked["normal"].min(), ranked["normal"].max()])
+    marks: list[kit.Mark] = [
+        Line(ends, moments["mean"] + moments["sd"] * ends, "If it were normal", kit.GREY, "dash"),
+        Points(ranked["normal"], ranked["value"], f"Observed {view.period}s", kit.RED, size=5),
+    ]
+    against_normal = Panel("", marks, "Normal quantile (standard deviations)", unit)
+    return Section(
+        "The disaster measure",
+        "",
+        [
+            Chart(f"{label}, with the largest events", [history], ["series", "events"], height=320),
+            Chart(
+                f"{label} against a normal distribution (Q-Q plot)",
+                [against_normal],
+                ["normal_quantiles"],
+                "Points above the line on the right are events far larger than a normal "
+                "distribution with the same mean and spread allows.",
+            ),
+        ],
+    )
+
+
+def _round_an_event(view: View) -> Section:
+    events = {row["month"]: _event_label(row) for row in view.rows("events").to_dict("records")}
+    event = view.choose("event", "Event", events)
+    which, variables = view.choose_variables()
+    at = list(view.rows("series").iloc[:, 0]).index(event.value)
+    window, marker = slice(max(0, at - 6), at + 13), Rule(x=event.value, name="The event")
+    panels = [
+        Panel(
+            view.label(name),
+            [_series(view, name, window), marker],
+            view.period.capitalize(),
+            view.unit(name),
+        )
+        for name in dict.fromkeys([view.variables[0], *variables])
+    ]
+    title = f"The {view.period}s round {events[event.value]}"
+    forecast = kit.Link("Was it in the model's forecast?", {"month": event.value}, page="event")
+    chart = Chart(title, panels, ["series"], columns=3)
+    return Section("Round an event", "", [event, which, chart, forecast])
+
+
+def _all_series(view: View) -> Section:
+    panels = [
+        Panel(view.label(name), [_series(view, name)], view.period.capitalize(), view.unit(name))
+        for name in view.variables
+    ]
+    moments = view.rows("moments").drop(columns="variable").rename(columns=str.capitalize)
+    moments = moments.rename(columns={"Sd": "Standard deviation"})
+    moments.insert(0, "Variable", [view.label(name) for name in view.variables])
+    moments.insert(1, "Unit", [view.unit(name) for name in view.variables])
+    blocks: list[Chart | Listing] = [
+        Chart("Each variable over the sample", panels, ["series"], columns=3, height=200),
+        Listing("Moments over the sample", moments, ["moments"]),
+    ]
+    return Section("All the variables", "", blocks)
+
+
+PAGE = Page(
+    name="data",
+    label="The data",
+    question=kit.Question.TODAY,
+    rank=3,
+    title="How large and how rare are disasters?",
+    lead="The series that the model is fitted on, with the disaster measure first.",
+    controls=["data", "start", "end"],
+    findings=findings,
+    sections=sections,
+    method=r"""
+The built-in disaster cost sums NOAA's billion-dollar events by the month in which they began, in
+2019 prices. It stands in for the paper's own series, which is not public. Growth and inflation are
+$100 \, \Delta \ln$ of industrial production and of consumer prices.
+
+Skewness and kurtosis are $E[z^3]$ and $E[z^4]$ for $z = (y - \bar y) / \sigma$. The Q-Q plot sets
+the $i$-th smallest of $n$ values against $\Phi^{-1}((i - 1/2) / n)$.
+""",
+    citation="Chavleishvili and Moench, “Natural disasters as macroeconomic tail risks”.",
+)

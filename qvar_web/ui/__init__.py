@@ -1,0 +1,6 @@
+"""The dashboard's face: pages are declared with `kit`, and drawn and wired up here."""
+
+from qvar_web.ui.catalog import default_requests
+from qvar_web.ui.wiring import install
+
+__all__ = ["default_requests", "install"]

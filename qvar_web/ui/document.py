@@ -1,0 +1,25 @@
+"""The HTML document round the dashboard."""
+
+from pathlib import Path
+
+import plotly
+from dash import Dash
+from dash.fingerprint import build_fingerprint
+
+_PLOTLY = "package_data/plotly.min.js"
+PLOTLY_FILE = Path(plotly.__file__).parent / _PLOTLY
+
+
+def write_document(app: Dash) -> None:
+    """Name the language and the icon, and tell `assets/plotly_loader.js` where Plotly is."""
+    # Dash serves Plotly's bundle for its own graphs; a fingerprint lets browsers keep it.
+    bundle = build_fingerprint(_PLOTLY, plotly.__version__, int(PLOTLY_FILE.stat().st_mtime))
+    head = (
+        f'<meta name="plotly" content="_dash-component-suites/plotly/{bundle}">'
+        f'<link rel="icon" href="{app.get_asset_url("icon.svg")}">'
+    )
+    app.index_string = f"""<!DOCTYPE html>
+<html lang="en">
+<head>{{%metas%}}<title>{{%title%}}</title>{head}{{%css%}}</head>
+<body>{{%app_entry%}}<div>{{%config%}}{{%scripts%}}{{%renderer%}}</div></body>
+</html>"""

@@ -1,0 +1,103 @@
+"""A panel as a Plotly figure. Plain dictionaries: Plotly's classes cost milliseconds each.
+
+Colours are names from the style sheet, which `assets/charts.js` resolves for light or dark.
+"""
+
+import re
+import textwrap
+from typing import Any
+
+import numpy as np
+
+from qvar_web.ui.blocks import Chart, Panel
+from qvar_web.ui.marks import Band, Cells, Line, Points, Rule, Trace, plain
+
+Figure = dict[str, Any]
+
+_MONTH = re.compile(r"\d{4}-\d\d")
+_QUARTER = re.compile(r"(\d{4})Q([1-4])")
+
+
+def chart_figures(chart: Chart) -> list[Figure]:
+    figures = [_figure(panel, chart.height) for panel in chart.panels]
+    if chart.same_scale and figures:
+        traces = [trace for figure in figures for trace in figure["data"]]
+        values = np.concatenate([[0.0], *(np.asarray(t["y"], dtype=float) for t in traces)])
+        low, high = np.nanmin(values), np.nanmax(values)
+        room = 0.05 * (high - low) or 1.0
+        for figure in figures:
+            figure["layout"]["yaxis"]["range"] = [float(low - room), float(high + room)]
+    return figures
+
+
+def _figure(panel: Panel, height: int) -> Figure:
+    traces = [t for mark in panel.marks if not isinstance(mark, Rule) for t in mark.traces()]
+    shapes = [mark.shape() for mark in panel.marks if isinstance(mark, Rule)]
+    x_axis = _axis(panel.x, 44) | {"showgrid": False, "showline": True, "zeroline": False}
+    x_axis |= _time_axis(traces, shapes)
+    y_axis = _axis(panel.y, max(12, (height - 60) // 6))
+    lying = any(isinstance(y, str) for trace in traces for y in trace["y"][:1])
+    if lying:
+        for trace in traces:
+            trace["y"] = [_wrapped(label, 24) for label in trace["y"]]
+        y_axis |= {"type": "category", "autorange": "reversed", "dtick": 1}
+        x_axis |= {"showgrid": True, "zeroline": True}
+    along_x = any(isinstance(mark, Line | Band) for mark in panel.marks) and not lying
+    scattered = any(isinstance(mark, Cells) or _is_cloud(mark) for mark in panel.marks)
+    layout = {
+        "xaxis": x_axis | dict(panel.x_axis),
+        "yaxis": y_axis | dict(panel.y_axis),
+        "shapes": shapes,
+        "hovermode": "x unified" if along_x and not scattered else "closest",
+        "hoverlabel": {"bgcolor": "--paper", "font": {"color": "--ink"}, "namelength": -1},
+        "font": {"color": "--muted", "size": 12, "family": "system-ui, sans-serif"},
+        "margin": {"l": 8, "r": 12, "t": 14, "b": 8},
+        "paper_bgcolor": "--paper",
+        "plot_bgcolor": "--paper",
+        "showlegend": False,
+        "scattermode": "group" if lying else "overlay",
+        # Dragging would take over the scrolling of a touch screen. The larger view zooms.
+        "dragmode": False,
+    }
+    return {"data": traces, "layout": layout}
+
+
+def _is_cloud(mark: object) -> bool:
+    return isinstance(mark, Points) and np.size(mark.x) > 100
+
+
+def _axis(title: str, width: int) -> dict[str, Any]:
+    return {
+        "title": {"text": _wrapped(plain(title), width), "font": {"size": 12}, "standoff": 8},
+        "automargin": True,
+        "gridcolor": "--grid",
+        "linecolor": "--rule",
+        "zerolinecolor": "--rule",
+        "hoverformat": ".4~r",
+        "exponentformat": "none",
+    }
+
+
+def _wrapped(text: str, width: int) -> str:
+    return "<br>".join(textwrap.wrap(str(text), width, break_long_words=False))
+
+
+def _time_axis(traces: list[Trace], shapes: list[dict[str, Any]]) -> dict[str, Any]:
+    """Axis settings for months, quarters or a few whole numbers. Quarters become dates in place."""
+    xs = [x for trace in traces for x in trace["x"]]
+    if xs and all(isinstance(x, int) for x in xs) and max(xs) - min(xs) <= 6:
+        return {"dtick": 1, "tickformat": "d"}
+    if not xs or not isinstance(xs[0], str):
+        return {}
+    if _QUARTER.fullmatch(xs[0]):
+        for trace in traces:
+            trace["x"] = [_first_month(x) for x in trace["x"]]
+        for shape in shapes:
+            shape |= {end: _first_month(shape[end]) for end in ("x0", "x1")}
+        return {"type": "date", "hoverformat": "%YQ%q"}
+    return {"type": "date", "hoverformat": "%B %Y"} if _MONTH.fullmatch(xs[0]) else {}
+
+
+def _first_month(x: Any) -> Any:
+    quarter = _QUARTER.fullmatch(x) if isinstance(x, str) else None
+    return f"{quarter[1]}-{3 * int(quarter[2]) - 2:02}" if quarter else x

@@ -1,0 +1,68 @@
+"""Everything that a file in `pages/` needs, from one import."""
+
+from qvar_web.ui.blocks import Chart, Choice, Link, Listing, Panel, Section
+from qvar_web.ui.controls import Menu, PerItem, Presets, Slider
+from qvar_web.ui.marks import (
+    BLUE,
+    GREEN,
+    GREY,
+    INK,
+    ORANGE,
+    PALETTE,
+    PINK,
+    RED,
+    SKY,
+    Band,
+    Bars,
+    Cells,
+    Line,
+    Mark,
+    Points,
+    Rule,
+    banded,
+    fan,
+)
+from qvar_web.ui.page import CustomPage, Page, Question
+from qvar_web.ui.view import View
+from qvar_web.ui.words import dollars, in_words, number, percent, period_words, signed
+
+__all__ = [
+    "BLUE",
+    "GREEN",
+    "GREY",
+    "INK",
+    "ORANGE",
+    "PALETTE",
+    "PINK",
+    "RED",
+    "SKY",
+    "Band",
+    "Bars",
+    "Cells",
+    "Chart",
+    "Choice",
+    "CustomPage",
+    "Line",
+    "Link",
+    "Listing",
+    "Mark",
+    "Menu",
+    "Page",
+    "Panel",
+    "PerItem",
+    "Points",
+    "Presets",
+    "Question",
+    "Rule",
+    "Section",
+    "Slider",
+    "View",
+    "banded",
+    "dollars",
+    "fan",
+    "in_words",
+    "number",
+    "percent",
+    "period_words",
+    "signed",
+]

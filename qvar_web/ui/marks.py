@@ -1,0 +1,213 @@
+"""What a chart is drawn with. Each mark becomes plain Plotly traces; `name` goes in the legend."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from html import escape
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from qvar_web.ui.words import number, percent
+
+# Okabe and Ito's colours, which colour-blind readers tell apart. The style sheet gives each its
+# light and dark value. BLUE is the estimate or the quantile VAR, ORANGE the linear VAR or another
+# method, RED a disaster or a bad outcome, INK what was observed, GREY a baseline or a reference.
+BLUE, ORANGE, GREEN, RED, PINK, SKY = "--blue", "--orange", "--green", "--red", "--pink", "--sky"
+INK, GREY = "--ink", "--grey"
+PALETTE = (BLUE, ORANGE, GREEN, RED, PINK, SKY, "--olive", GREY)
+
+Trace = dict[str, Any]
+Dash = Literal["solid", "dash", "dot", "dashdot"]
+
+
+def plain(text: object) -> str:
+    """Plotly reads tags and `%{…}` in any text; a user's words must stay as they are."""
+    return escape(str(text), quote=False).replace("%{", "%&#123;")
+
+
+def _listed(values: ArrayLike) -> list[Any]:
+    return [plain(item) if isinstance(item, str) else item for item in np.asarray(values).tolist()]
+
+
+def _trace(kind: str, x: ArrayLike, y: ArrayLike, name: str, **rest: Any) -> Trace:
+    return {"type": kind, "x": _listed(x), "y": _listed(y), "name": plain(name), **rest}
+
+
+@dataclass(frozen=True)
+class Line:
+    x: ArrayLike
+    y: ArrayLike
+    name: str = ""
+    colour: str = BLUE
+    dash: Dash = "solid"
+    width: float = 2.0
+    dots: bool = False
+    # Off for the many thin lines of a bundle, which would flood the tooltip.
+    hover: bool = True
+
+    def traces(self) -> list[Trace]:
+        return [
+            _trace(
+                "scatter",
+                self.x,
+                self.y,
+                self.name,
+                mode="lines+markers" if self.dots or np.size(self.y) == 1 else "lines",
+                line={"color": self.colour, "dash": self.dash, "width": self.width},
+                hoverinfo=("x+y+name" if self.name else "x+y") if self.hover else "skip",
+            )
+        ]
+
+
+@dataclass(frozen=True)
+class Band:
+    """The one way to draw an interval. Name it for what it is: "90% bootstrap band"."""
+
+    x: ArrayLike
+    low: ArrayLike
+    high: ArrayLike
+    name: str = ""
+    colour: str = BLUE
+    opacity: float = 0.2
+    hover: bool = True
+
+    def traces(self) -> list[Trace]:
+        edge = {"mode": "lines", "line": {"width": 0, "color": self.colour}, "hoverinfo": "skip"}
+        upper = _trace("scatter", self.x, self.high, self.name, **edge, fill="tonexty")
+        upper["fillcolor"] = f"{self.colour} {self.opacity}"
+        if self.hover:
+            ends = zip(_listed(self.low), _listed(self.high), strict=True)
+            upper["text"] = [f"{number(low, 3)} to {number(high, 3)}" for low, high in ends]
+            upper["hoverinfo"] = "x+text+name"
+        return [_trace("scatter", self.x, self.low, self.name, **edge), upper]
+
+
+@dataclass(frozen=True)
+class Bars:
+    """With text in `y` and numbers in `x`, the bars lie down, which suits long labels."""
+
+    x: ArrayLike
+    y: ArrayLike
+    name: str = ""
+    colour: str = BLUE
+
+    def traces(self) -> list[Trace]:
+        lying = "h" if _is_text(self.y) else "v"
+        marker = {"color": self.colour, "line": {"width": 0}}
+        return [_trace("bar", self.x, self.y, self.name, orientation=lying, marker=marker)]
+
+
+@dataclass(frozen=True)
+class Points:
+    """Dots, with `labels` written beside them and whiskers from `low` to `high`.
+
+    With text in `y` and numbers in `x`, the whiskers lie down.
+    """
+
+    x: ArrayLike
+    y: ArrayLike
+    name: str = ""
+    colour: str = BLUE
+    labels: Sequence[str] = ()
+    low: ArrayLike | None = None
+    high: ArrayLike | None = None
+    size: float = 7.0
+    symbol: str = "circle"
+    label_position: str = "top center"
+
+    def traces(self) -> list[Trace]:
+        marker = {"color": self.colour, "size": self.size, "symbol": self.symbol}
+        trace = _trace("scatter", self.x, self.y, self.name, mode="markers", marker=marker)
+        if len(self.labels):
+            trace |= {"mode": "markers+text", "text": _listed(self.labels), "cliponaxis": False}
+            trace["textposition"] = self.label_position
+        if self.low is not None and self.high is not None:
+            axis = "x" if _is_text(self.y) else "y"
+            centre = np.asarray(getattr(self, axis), dtype=float)
+            trace[f"error_{axis}"] = {
+                "array": _listed(np.asarray(self.high) - centre),
+                "arrayminus": _listed(centre - np.asarray(self.low)),
+                "color": self.colour,
+                "width": 0,
+            }
+        return [trace]
+
+
+@dataclass(frozen=True)
+class Cells:
+    """A shaded map: `z` has a row per `y` and a column per `x`. Cells with NaN stay clear.
+
+    The shade deepens with `z`. For regions, give one mark a region, with `z` 1 inside it.
+    """
+
+    x: ArrayLike
+    y: ArrayLike
+    z: ArrayLike
+    name: str = ""
+    colour: str = BLUE
+
+    def traces(self) -> list[Trace]:
+        shades = [[0, f"{self.colour} 0.05"], [1, f"{self.colour} 0.85"]]
+        look = {"colorscale": shades, "zmin": 0, "showscale": False, "hoverongaps": False}
+        top = float(np.nanmax(np.asarray(self.z, dtype=float), initial=0.0)) or 1.0
+        return [_trace("heatmap", self.x, self.y, self.name, z=_listed(self.z), zmax=top, **look)]
+
+
+@dataclass(frozen=True)
+class Rule:
+    """A reference line across the panel: upright at `x`, or level at `y`."""
+
+    x: float | str | None = None
+    y: float | None = None
+    name: str = ""
+    colour: str = GREY
+    dash: Dash = "dot"
+
+    def shape(self) -> dict[str, Any]:
+        at, along, across = (self.y, "y", "x") if self.x is None else (self.x, "x", "y")
+        return {
+            "type": "line",
+            f"{along}0": at,
+            f"{along}1": at,
+            f"{across}ref": "paper",
+            f"{across}0": 0,
+            f"{across}1": 1,
+            "line": {"color": self.colour, "dash": self.dash, "width": 1.5},
+        }
+
+
+Mark = Line | Band | Bars | Points | Cells | Rule
+
+
+def banded(
+    rows: pd.DataFrame, name: str, band: str, colour: str = BLUE, x: str = "horizon"
+) -> list[Mark]:
+    """The `estimate` of a table's rows as a line, inside their `low` and `high`."""
+    return [
+        Band(rows[x], rows["low"], rows["high"], band, colour),
+        Line(rows[x], rows["estimate"], name, colour),
+    ]
+
+
+def fan(rows: pd.DataFrame, x: str, value: str, colour: str = BLUE) -> list[Mark]:
+    """Nested bands from the outer `quantile`s of a table's rows inwards, then the middle one."""
+    wide = rows.pivot(index=x, columns="quantile", values=value)
+    levels = list(wide.columns)
+    pairs = [(levels[rank], levels[-1 - rank]) for rank in range(len(levels) // 2)]
+    marks: list[Mark] = [
+        Band(wide.index, wide[low], wide[high], f"{percent(low)} to {percent(high)}", colour, shade)
+        for (low, high), shade in zip(
+            pairs, np.linspace(0.12, 0.3, len(pairs)).tolist(), strict=True
+        )
+    ]
+    if len(levels) % 2:
+        middle = levels[len(levels) // 2]
+        name = "Median" if middle == 0.5 else f"{percent(middle)} quantile"
+        marks.append(Line(wide.index, wide[middle], name, colour))
+    return marks
+
+
+def _is_text(values: ArrayLike) -> bool:
+    return any(isinstance(item, str) for item in np.asarray(values).ravel()[:1].tolist())

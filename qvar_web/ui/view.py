@@ -1,0 +1,103 @@
+"""A result as a page reads it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from qvar_core.result import Result
+from qvar_web.ui.blocks import Choice
+
+SHOW = "show_"
+
+
+@dataclass(frozen=True)
+class View:
+    """`shown` holds the address's `show_…` keys. Labels come from the `variables` table."""
+
+    spec: Any
+    result: Result
+    shown: Mapping[str, str] = field(default_factory=dict)
+
+    def rows(self, table: str, /, **equal: Any) -> pd.DataFrame:
+        """The rows of a table whose columns equal the given values."""
+        frame = self.result.tables[table]
+        keep = np.ones(len(frame), dtype=bool)
+        for column, value in equal.items():
+            cells = frame[column].to_numpy()
+            keep &= np.isclose(cells, value) if isinstance(value, float) else cells == value
+        return frame[keep]
+
+    def value(self, table: str, column: str, /, **equal: Any) -> Any:
+        """One cell: of the first row that `rows` finds."""
+        return self.rows(table, **equal)[column].iloc[0]
+
+    def choose(
+        self, name: str, label: str, options: Mapping[str, str], default: str | None = None
+    ) -> Choice:
+        """The reader's pick among `options`, kept in the address as `show_<name>`.
+
+        Put the choice among a section's blocks, and draw from its `value`.
+        """
+        wanted = [self.shown.get(SHOW + name), default, *options]
+        value = next(value for value in wanted if value is not None and value in options)
+        return Choice(SHOW + name, label, options, value)
+
+    @property
+    def variables(self) -> list[str]:
+        return list(self._described)
+
+    @property
+    def headline_variables(self) -> list[str]:
+        """Growth and inflation where the data have them; else the first two after the disaster."""
+        names = self.variables
+        familiar = ("growth", "cfnai", "inflation", "core_inflation")
+        wanted = [name for name in familiar if name in names] + (names[1:] or names)
+        return list(dict.fromkeys(wanted))[:2]
+
+    def choose_variables(self) -> tuple[Choice, list[str]]:
+        """The usual pick of which variables to draw, and the variables picked."""
+        headline = self.headline_variables
+        groups = {"": headline, **{f"only:{name}": [name] for name in self.variables}}
+        groups["all"] = self.variables
+        options = {key: " and ".join(map(self.label, names)) for key, names in groups.items()}
+        choice = self.choose("variables", "Show", options | {"all": "All variables"})
+        return choice, groups[choice.value]
+
+    def label(self, variable: str) -> str:
+        return self._described[variable]["label"]
+
+    def noun(self, variable: str) -> str:
+        """The label as it reads inside a sentence."""
+        label = self.label(variable)
+        return label[0].lower() + label[1:] if label != variable and label[1:2].islower() else label
+
+    def unit(self, variable: str) -> str:
+        return self._described[variable]["unit"] or "units of the data"
+
+    def change_unit(self, variable: str) -> str:
+        """The unit of a difference: rates differ by percentage points."""
+        unit = self.unit(variable)
+        return "percentage points" if unit.startswith("%") else unit
+
+    @property
+    def period(self) -> str:
+        """`month`, `quarter` or `year`."""
+        return str(self.value("variables", "period"))
+
+    @property
+    def horizon_axis(self) -> str:
+        return f"{self.period.capitalize()} (1 = the shock)"
+
+    @property
+    def sources(self) -> list[str]:
+        credits = (described.get("source") for described in self._described.values())
+        return list(dict.fromkeys(credit for credit in credits if credit))
+
+    @cached_property
+    def _described(self) -> dict[str, dict[str, str]]:
+        table = self.result.tables.get("variables")
+        return {} if table is None else {row["variable"]: row for row in table.to_dict("records")}
