@@ -1,0 +1,126 @@
+"""The `/api` routes: 200 with a table, or 202 while it is computed."""
+
+import math
+import threading
+from collections.abc import Sequence
+from typing import Any
+
+import flask
+import numpy as np
+from flask import Flask, Response
+
+from qvar_core.analyses import analysis_names
+from qvar_core.errors import InputError
+from qvar_core.result import Result
+from qvar_web.export import table_csv, table_json, workbook_bytes
+from qvar_web.jobs.desk import Desk, Status
+from qvar_web.jobs.failures import Failure
+from qvar_web.request import Request
+from qvar_web.store import DiskShelf, stored_result
+
+_XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+_HOLD_SECONDS = 1.0
+_STATUS_CODES = {"input": 400, "limit": 400, "busy": 429, "bug": 500}
+# A workbook is slow to write and holds the interpreter meanwhile: one at a time, and only once.
+_writing_workbook = threading.Lock()
+
+api = flask.Blueprint("api", __name__, url_prefix="/api")
+
+
+def add_api(server: Flask, desk: Desk) -> None:
+    server.extensions["desk"] = desk
+    server.register_blueprint(api)
+
+
+def ordered_results(requests: Sequence[Request]) -> list[Result]:
+    """The results, for a route. Until they are all stored, the route ends in 202 or an error."""
+    results = [stored_result(request) for request in requests]
+    if None in results:
+        desk: Desk = flask.current_app.extensions["desk"]
+        name = "api-" + "-".join(request.key for request in requests)
+        status = desk.status(name, _HOLD_SECONDS)
+        if status is None or not (status.pending or status.failure):
+            status = desk.place(name, requests) or desk.status(name, _HOLD_SECONDS)
+        if status and status.failure:
+            if status.failure.cause != "input":
+                # Told once, so that the next request tries again.
+                desk.withdraw(name)
+            flask.abort(_refusal(status.failure))
+        results = [stored_result(request) for request in requests]
+        if None in results:
+            flask.abort(_not_yet(status or Status(done=0.0)))
+    return [result for result in results if result is not None]
+
+
+@api.get("/<analysis>/<table>.<any(csv, json):form>")
+def _table(analysis: str, table: str, form: str) -> Response:
+    request = _read_request(analysis)
+    if table not in request.analysis.tables:
+        known = ", ".join(request.analysis.tables)
+        return _error(404, f"There is no table “{table[:60]}”. Choose from {known}.")
+    [result] = ordered_results([request])
+    if form == "json":
+        return Response(table_json(result, table), mimetype="application/json")
+    return _download(table_csv(result.tables[table]), "text/csv", f"{analysis}-{table}.csv")
+
+
+@api.get("/<analysis>.xlsx")
+def _workbook(analysis: str) -> Response:
+    request = _read_request(analysis)
+    [result] = ordered_results([request])
+    shelf, key = DiskShelf(), f"workbook-{request.key}"
+    with _writing_workbook:
+        kept = shelf.get(key)
+        if kept is None:
+            kept = {"bytes": np.frombuffer(workbook_bytes(result), np.uint8)}
+            shelf.put(key, kept)
+    return _download(kept["bytes"].tobytes(), _XLSX, f"{analysis}.xlsx")
+
+
+@api.get("/", defaults={"_rest": ""})
+@api.get("/<path:_rest>")
+def _unknown(_rest: str) -> Response:
+    forms = "/api/ANALYSIS/TABLE.csv, /api/ANALYSIS/TABLE.json or /api/ANALYSIS.xlsx"
+    return _error(404, f"Ask for {forms}. The analyses are {', '.join(analysis_names())}.")
+
+
+@api.errorhandler(InputError)
+def _bad_input(error: InputError) -> Response:
+    return _refusal(Failure.of(error))
+
+
+def _read_request(analysis: str) -> Request:
+    if analysis not in analysis_names():
+        flask.abort(_unknown(analysis))
+    for key, values in flask.request.args.lists():
+        if len(values) > 1:
+            raise InputError("Give this key once. Separate a list's values with commas.", key)
+    return Request.from_query(analysis, flask.request.args.to_dict())
+
+
+def _download(body: str | bytes, mimetype: str, name: str) -> Response:
+    headers = {"Content-Disposition": f'attachment; filename="{name}"'}
+    return Response(body, mimetype=mimetype, headers=headers)
+
+
+def _not_yet(status: Status) -> Response:
+    response = flask.jsonify(done=status.done, message=status.message, position=status.position)
+    response.status_code = 202
+    # A browser that follows a download link obeys Refresh, and knows nothing of Retry-After.
+    pause = str(min(math.ceil((status.position or 1) / 2), 5))
+    response.headers.update({"Retry-After": pause, "Refresh": pause})
+    return response
+
+
+def _refusal(failure: Failure) -> Response:
+    message = str(InputError(failure.message, failure.key))
+    response = _error(_STATUS_CODES.get(failure.cause, 503), message, failure.key)
+    if response.status_code in (429, 503):
+        response.headers["Retry-After"] = "30"
+    return response
+
+
+def _error(code: int, message: str, key: Any = None) -> Response:
+    response = flask.jsonify(error=message, key=key)
+    response.status_code = code
+    return response

@@ -1,0 +1,62 @@
+"""Builds the Dash app."""
+
+import threading
+from pathlib import Path
+
+from dash import Dash
+from flask import Flask
+
+from qvar_web.api import add_api
+from qvar_web.delivery import add_delivery
+from qvar_web.guards import add_guards, add_security_headers
+from qvar_web.jobs.callback import register_job_callback
+from qvar_web.jobs.log import start_logging
+from qvar_web.jobs.managers import make_manager
+from qvar_web.settings import read_settings
+
+_PACKAGE = Path(__file__).parent
+# A wheel carries the assets inside the package, and a checkout beside it.
+_ASSETS = _PACKAGE / "assets" if (_PACKAGE / "assets").is_dir() else _PACKAGE.parent / "assets"
+
+
+def create_app() -> Dash:
+    """Starts no process; the first request does."""
+    from qvar_web.ui import install
+
+    start_logging()
+    settings = read_settings()
+    manager = make_manager(settings)
+    server = Flask(__name__, static_folder=None)
+    add_guards(server, settings)
+    add_delivery(server)
+    add_api(server, manager.desk)
+    app = Dash(
+        __name__,
+        server=server,
+        title="Disaster Tail Risk",
+        update_title=None,
+        suppress_callback_exceptions=True,
+        assets_folder=str(_ASSETS),
+        routes_pathname_prefix="/",
+        requests_pathname_prefix=f"{settings.prefix}/",
+        background_callback_manager=manager,
+        enable_mcp=False,
+    )
+    add_security_headers(app)
+    register_job_callback(app)
+    install(app)
+    if settings.precompute:
+        _precompute_once(server)
+    return app
+
+
+def _precompute_once(server: Flask) -> None:
+    """On the first request, which is in the serving process under any WSGI server."""
+    from qvar_web.ui import default_requests
+
+    first = threading.Lock()
+
+    @server.before_request
+    def precompute() -> None:
+        if first.acquire(blocking=False):
+            server.extensions["desk"].precompute(default_requests())

@@ -1,0 +1,194 @@
+"""Where pages and `/api` routes order results, and ask how far they have come."""
+
+import contextlib
+import threading
+import time
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Protocol
+
+from qvar_core.errors import InputError
+from qvar_web.jobs.admission import admit
+from qvar_web.jobs.board import KEPT_SECONDS, Board
+from qvar_web.jobs.failures import DISK_FULL, NO_WORKER, Failure, JobError
+from qvar_web.jobs.line import Job, Line, Order
+from qvar_web.request import Request
+from qvar_web.settings import Settings
+from qvar_web.store import adopt_results, disk_is_full, has_result, result_path
+
+# So many requests may be held open at once; the web server's other threads stay free for pages.
+MOST_HELD = 48
+_LOOK_SECONDS = 0.02
+# A tab's next order often wants the same job, and arrives just after the last is withdrawn.
+_HANDOVER_SECONDS = 0.3
+
+
+class Crew(Protocol):
+    """Whoever runs the jobs."""
+
+    @property
+    def board(self) -> Board: ...
+
+    def wake(self) -> None:
+        """See to it that a runner looks at the line."""
+
+
+@dataclass(frozen=True)
+class Status:
+    """`pending` holds the keys that are still to come. `position` is set while none has started."""
+
+    pending: tuple[str, ...] = ()
+    done: float = 1.0
+    message: str = ""
+    position: int | None = None
+    failure: Failure | None = None
+
+
+class Desk:
+    def __init__(self, crew: Crew, settings: Settings) -> None:
+        self.crew = crew
+        self._settings = settings
+        self._held = threading.Semaphore(MOST_HELD)
+
+    def place(
+        self, name: str, requests: Sequence[Request], visitor: str = "", ticket: int = 0
+    ) -> Status | None:
+        """Enter an order. Returns its ending if that is known at once, and else None.
+
+        A `visitor` is a tab, whose order supersedes its earlier ones.
+        """
+        jobs: dict[str, Job] = {}
+        failure = None
+        try:
+            jobs = self._jobs_for(requests)
+            if jobs and disk_is_full():
+                raise JobError(DISK_FULL)
+        except InputError as error:
+            failure = Failure.of(error)
+        except JobError as error:
+            failure = error.failure
+        if failure or not jobs:
+            if visitor:
+                with contextlib.suppress(JobError):
+                    self.crew.board.edit(lambda line: line.supersede(visitor, ticket))
+            return Status(failure=failure)
+
+        def enter(line: Line) -> None:
+            now = time.time()
+            line.tidy(now, self._settings.patience)
+            if visitor:
+                line.supersede(visitor, ticket)
+            shares = {key: max(job.seconds, 0.01) for key, job in jobs.items()}
+            until = now + self._lease(visitor)
+            order = Order(shares=shares, until=until, visitor=visitor, ticket=ticket)
+            line.place(name, order, jobs, self._settings.queue)
+
+        try:
+            self.crew.board.edit(enter)
+            self.crew.wake()
+        except JobError as error:
+            return Status(failure=error.failure)
+        return None
+
+    def status(self, name: str, hold: float = 0.0) -> Status | None:
+        """None if there is no such order. Waits up to `hold` seconds for the results to land.
+
+        Asking keeps the order alive.
+        """
+        try:
+            status = self._status(name)
+            if status and status.pending and hold and self._hold(status.pending, hold):
+                return self._status(name)
+        except JobError as error:
+            return Status(failure=error.failure)
+        return status
+
+    def withdraw(self, name: str) -> None:
+        """Its jobs stop, unless somebody else wants them."""
+
+        def mark(line: Line) -> None:
+            if order := line.orders.get(name):
+                order.withdrawn, order.until = True, time.time() + _HANDOVER_SECONDS
+
+        with contextlib.suppress(JobError):
+            self.crew.board.edit(mark)
+
+    def precompute(self, requests: Iterable[Request]) -> None:
+        """Have these computed, in this order, whenever nobody waits for anything else."""
+        if self._settings.prepared:
+            adopt_results(Path(self._settings.prepared))
+        jobs: dict[str, Job] = {}
+        for request in requests:
+            with contextlib.suppress(InputError):
+                jobs |= self._jobs_for([request])
+
+        def enter(line: Line) -> None:
+            for key, job in jobs.items():
+                order = Order(shares={key: 1}, until=time.time() + KEPT_SECONDS, background=True)
+                line.place(f"default-{key}", order, {key: job}, self._settings.queue)
+
+        with contextlib.suppress(JobError):
+            self.crew.board.edit(enter)
+            self.crew.wake()
+
+    def _jobs_for(self, requests: Sequence[Request]) -> dict[str, Job]:
+        return {
+            request.key: Job(
+                analysis=request.analysis.name,
+                query=request.spec.to_query(),
+                seconds=admit(request, self._settings).seconds,
+                queued=time.time(),
+            )
+            for request in requests
+            if not has_result(request.key)
+        }
+
+    def _lease(self, visitor: str) -> float:
+        # A script may sleep for longer between its requests than a page does.
+        return self._settings.patience * (1 if visitor else 6)
+
+    def _status(self, name: str) -> Status | None:
+        line, now = self.crew.board.read(), time.time()
+        order = line.orders.get(name)
+        if order is None or order.withdrawn:
+            return None
+        if order.failure:
+            return Status(failure=order.failure)
+        jobs = {k: line.jobs[k] for k in order.shares if k in line.jobs and not has_result(k)}
+        if not jobs:
+            return Status()
+        if order.until - now < 0.75 * self._lease(order.visitor):
+            self.crew.board.edit(lambda line: self._renew(line, name))
+        running = [job for job in jobs.values() if job.owner]
+        if len(running) < len(jobs) or now - line.heard > 1:
+            self.crew.wake()
+        last_sign = max(line.heard, *(job.queued for job in jobs.values()))
+        if now - last_sign > max(3 * self._settings.patience, 15):
+            return Status(failure=NO_WORKER)
+        left = sum(order.shares[key] * (1 - job.done) for key, job in jobs.items())
+        done = min(max(1 - left / sum(order.shares.values()), 0.0), 1.0)
+        if running:
+            return Status(tuple(jobs), done, running[0].message or "Computing")
+        if line.next_job(self._settings.slots) in jobs:
+            return Status(tuple(jobs), done, "Starting")
+        position = min(line.position(key) for key in jobs)
+        return Status(tuple(jobs), done, f"Waiting for a turn: number {position} in line", position)
+
+    def _renew(self, line: Line, name: str) -> None:
+        now = time.time()
+        if (order := line.orders.get(name)) and not order.withdrawn:
+            order.until = now + self._lease(order.visitor)
+        line.tidy(now, self._settings.patience)
+
+    def _hold(self, keys: Iterable[str], seconds: float) -> bool:
+        """Watch for the results' files, so that an answer leaves the moment that they land."""
+        if not self._held.acquire(blocking=False):
+            return False
+        try:
+            paths, deadline = [result_path(key) for key in keys], time.monotonic() + seconds
+            while time.monotonic() < deadline and not all(path.exists() for path in paths):
+                time.sleep(_LOOK_SECONDS)
+        finally:
+            self._held.release()
+        return True

@@ -1,0 +1,57 @@
+"""Getting imports and compiled kernels into a runner, so that the jobs it forks start warm."""
+
+from functools import partial
+
+from qvar_core.analyses import analysis_names, find_analysis
+from qvar_core.analyses._shared.reuse import MemoryShelf, use_shelf
+from qvar_core.progress import ProgressCallback
+from qvar_web.jobs.process import FORKS, JobProcess
+from qvar_web.jobs.runner import LONG_NICENESS
+
+# The page whose sliders are moved the most.
+_FIRST = "responses"
+
+
+def rehearse(name: str, progress: ProgressCallback | None = None) -> None:
+    """A tiny run that reaches every kernel of an analysis, and keeps nothing else."""
+    analysis = find_analysis(name)
+    with use_shelf(MemoryShelf()):
+        analysis.run(analysis.spec.parse(analysis.rehearsal), progress)
+
+
+def warming_order() -> list[str]:
+    return sorted(analysis_names(), key=lambda name: name != _FIRST)
+
+
+class Warmer:
+    """Rehearses an analysis twice: in a side process, which may take long to compile, and then
+    in this one, which has only to load what was compiled. So no job waits for a compiler.
+    """
+
+    def __init__(self, names: list[str]) -> None:
+        self._names = names
+        self._taken: set[str] = set()
+        self._trial: tuple[str, JobProcess] | None = None
+
+    def prefer(self, name: str) -> None:
+        if name not in self._taken:
+            self._names = [name, *(other for other in self._names if other != name)]
+
+    def step(self, busy_with: set[str], may_block: bool) -> None:
+        """`busy_with` names the analyses whose jobs are compiling the same kernels anyway."""
+        if self._trial is not None:
+            name, process = self._trial
+            process.poll()
+            if process.has_ended and may_block:
+                self.stop()
+                if FORKS and process.failure is None:
+                    rehearse(name)
+        elif self._names and self._names[0] not in busy_with:
+            name = self._names.pop(0)
+            self._taken.add(name)
+            self._trial = name, JobProcess(partial(rehearse, name), LONG_NICENESS)
+
+    def stop(self) -> None:
+        if self._trial is not None:
+            self._trial[1].close()
+            self._trial = None

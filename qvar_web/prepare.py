@@ -1,0 +1,21 @@
+"""`qvar prepare`: what a server would otherwise do in its first minutes."""
+
+import sys
+
+from qvar_core.errors import InputError
+from qvar_web.jobs.failures import JobError
+from qvar_web.jobs.process import compute
+from qvar_web.jobs.warming import rehearse, warming_order
+from qvar_web.ui import default_requests
+
+
+def prepare() -> None:
+    for name in warming_order():
+        print(f"Compiling {name}", file=sys.stderr)
+        rehearse(name)
+    for request in default_requests():
+        print(f"Computing the default {request.analysis.name}", file=sys.stderr)
+        try:
+            compute(request.key, request, None)
+        except JobError as error:
+            raise InputError(error.failure.message) from None

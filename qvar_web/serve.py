@@ -1,0 +1,87 @@
+"""Serving the dashboard: gunicorn with threads, or waitress on Windows."""
+
+import ipaddress
+import os
+import socket
+import sys
+from collections.abc import Callable
+from typing import Any
+
+from qvar_core.errors import InputError
+from qvar_core.home import state_folder
+from qvar_web.jobs.desk import MOST_HELD
+from qvar_web.jobs.failures import JobError
+from qvar_web.settings import read_settings
+
+_THREADS = MOST_HELD + 16
+
+
+def serve(host: str = "127.0.0.1", port: int = 8050) -> None:
+    """Runs until SIGTERM or Ctrl-C. Raises `InputError` for a bad setting, folder or address."""
+    from qvar_web.application import create_app
+
+    with _listen(host, port) as listener:
+        address, port = listener.getsockname()[:2]
+        if ipaddress.ip_address(address).is_loopback and not read_settings().hosts:
+            os.environ["QVAR_HOSTS"] = f"localhost,{host}"
+        try:
+            state_folder("results")
+            server = create_app().server
+        except OSError as error:
+            raise InputError(f"{error}. Name a folder that can be written.", "QVAR_HOME") from None
+        except JobError as error:
+            raise InputError(error.failure.message) from None
+        shown = f"[{host}]" if ":" in host else host
+        link = f"http://{shown}:{port}{read_settings().prefix}/"
+
+        def begin() -> None:
+            # A first request sets Dash up and orders the default pages.
+            server.test_client().get("/healthz")
+            print(f"Disaster Tail Risk is at {link}", file=sys.stderr, flush=True)
+
+        (_waitress if sys.platform == "win32" else _gunicorn)(server, listener, begin)
+
+
+def _listen(host: str, port: int) -> socket.socket:
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    try:
+        return socket.create_server((host, port), family=family)
+    except (OSError, UnicodeError, TypeError) as error:
+        reason = os.strerror(error.errno) if getattr(error, "errno", 0) > 0 else "Unknown host"
+        raise InputError(
+            f"Cannot listen on {host}, port {port}: {reason}. Give another --host or --port."
+        ) from None
+
+
+def _gunicorn(server: Any, listener: socket.socket, begin: Callable[[], None]) -> None:
+    from gunicorn.app.base import BaseApplication
+
+    options = {
+        "bind": f"fd://{listener.detach()}",
+        "worker_class": "gthread",
+        "threads": _THREADS,
+        "timeout": 120,
+        # Docker kills what has not stopped after ten seconds.
+        "graceful_timeout": 6,
+        "limit_request_line": 8190,
+        "loglevel": "warning",
+        "control_socket_disable": True,
+        "post_worker_init": lambda worker: begin(),
+    }
+
+    class Application(BaseApplication):
+        def load_config(self) -> None:
+            for name in options.keys() & self.cfg.settings.keys():
+                self.cfg.set(name, options[name])
+
+        def load(self) -> Any:
+            return server
+
+    Application().run()
+
+
+def _waitress(server: Any, listener: socket.socket, begin: Callable[[], None]) -> None:
+    import waitress
+
+    begin()
+    waitress.serve(server, sockets=[listener], threads=_THREADS, connection_limit=500)

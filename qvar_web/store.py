@@ -1,0 +1,117 @@
+"""Stored results and fits: a file each, written by atomic rename, under one size cap."""
+
+import contextlib
+import os
+import shutil
+import threading
+import time
+from pathlib import Path
+
+from qvar_core.arrays import Arrays
+from qvar_core.home import state_folder
+from qvar_core.result import Result
+from qvar_web.packing import is_whole, pack, pack_result, unpack, unpack_result
+from qvar_web.request import Request
+
+# No write takes this long, so an older draft was left by a process that died.
+_STALE_DRAFT_SECONDS = 60
+
+
+def stored_result(request: Request) -> Result | None:
+    """None if nobody has computed it, or if its file is damaged."""
+    packed = _read(result_path(request.key))
+    return None if packed is None else unpack_result(packed)
+
+
+def has_result(key: str) -> bool:
+    return _read(result_path(key)) is not None
+
+
+def store_result(key: str, result: Result) -> None:
+    """Raises `OSError` on a full disk, and leaves nothing behind."""
+    _write(result_path(key), pack_result(result))
+
+
+def result_path(key: str) -> Path:
+    return _folder() / f"{key}.result"
+
+
+class DiskShelf:
+    """What jobs reuse from one another. A job goes on without it if the disk is full."""
+
+    def get(self, key: str) -> Arrays | None:
+        packed = _read(_folder() / f"{key}.arrays")
+        return None if packed is None else unpack(packed)[0]
+
+    def put(self, key: str, arrays: Arrays) -> None:
+        with contextlib.suppress(OSError):
+            _write(_folder() / f"{key}.arrays", pack(arrays))
+
+
+def adopt_results(home: Path) -> None:
+    """Copy in what another state folder has stored, as far as there is room."""
+    with contextlib.suppress(OSError):
+        for source in (home / _folder().name).iterdir():
+            if not (_folder() / source.name).exists():
+                _write(_folder() / source.name, source.read_bytes())
+
+
+def disk_is_full() -> bool:
+    return shutil.disk_usage(_folder()).free < 2**20
+
+
+def discard_drafts(pid: int) -> None:
+    """Remove what a stopped process was writing."""
+    for draft in _folder().glob(f"*.{pid}.draft"):
+        _remove(draft)
+
+
+def trim(megabytes: int) -> None:
+    """Remove the least recently used files down to the cap. The newest result always stays."""
+    files = []
+    for entry in os.scandir(_folder()):
+        with contextlib.suppress(FileNotFoundError):
+            status = entry.stat()
+            if not entry.name.endswith(".draft"):
+                files.append((status.st_mtime, status.st_size, entry.path))
+            elif time.time() - status.st_mtime > _STALE_DRAFT_SECONDS:
+                _remove(Path(entry.path))
+    files.sort()
+    newest = next((path for *_, path in reversed(files) if path.endswith(".result")), None)
+    excess = sum(size for _, size, _ in files) - megabytes * 10**6
+    for _, size, path in files:
+        if excess > 0 and path != newest:
+            _remove(Path(path))
+            excess -= size
+
+
+def _folder() -> Path:
+    return state_folder("results")
+
+
+def _read(path: Path) -> bytes | None:
+    try:
+        packed = path.read_bytes()
+    except OSError:
+        return None
+    if not is_whole(packed):
+        _remove(path)
+        return None
+    with contextlib.suppress(OSError):
+        os.utime(path)
+    return packed
+
+
+def _write(path: Path, packed: bytes) -> None:
+    # There is no fsync: the checksum catches a file that a power cut has torn.
+    draft = path.with_suffix(f".{threading.get_native_id()}.{os.getpid()}.draft")
+    try:
+        draft.write_bytes(packed)
+        draft.replace(path)
+    finally:
+        _remove(draft)
+
+
+def _remove(path: Path) -> None:
+    with contextlib.suppress(OSError):
+        path.unlink()
