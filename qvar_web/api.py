@@ -85,7 +85,7 @@ def _unknown(_rest: str) -> Response:
 
 
 @api.errorhandler(InputError)
-def _bad_input(error: InputError) -> Response:
+def bad_input(error: InputError) -> Response:
     return _refusal(Failure.of(error))
 
 

@@ -1,7 +1,6 @@
 """Builds the Dash app."""
 
 import threading
-from pathlib import Path
 
 from dash import Dash
 from flask import Flask
@@ -12,17 +11,14 @@ from qvar_web.guards import add_guards, add_security_headers
 from qvar_web.jobs.callback import register_job_callback
 from qvar_web.jobs.log import start_logging
 from qvar_web.jobs.managers import make_manager
+from qvar_web.report import add_report_route
 from qvar_web.settings import read_settings
-
-_PACKAGE = Path(__file__).parent
-# A wheel carries the assets inside the package, and a checkout beside it.
-_ASSETS = _PACKAGE / "assets" if (_PACKAGE / "assets").is_dir() else _PACKAGE.parent / "assets"
+from qvar_web.ui import default_requests, install
+from qvar_web.ui.document import ASSETS, PRODUCT
 
 
 def create_app() -> Dash:
     """Starts no process; the first request does."""
-    from qvar_web.ui import install
-
     start_logging()
     settings = read_settings()
     manager = make_manager(settings)
@@ -30,13 +26,14 @@ def create_app() -> Dash:
     add_guards(server, settings)
     add_delivery(server)
     add_api(server, manager.desk)
+    add_report_route(server)
     app = Dash(
         __name__,
         server=server,
-        title="Disaster Tail Risk",
+        title=PRODUCT,
         update_title=None,
         suppress_callback_exceptions=True,
-        assets_folder=str(_ASSETS),
+        assets_folder=str(ASSETS),
         routes_pathname_prefix="/",
         requests_pathname_prefix=f"{settings.prefix}/",
         background_callback_manager=manager,
@@ -52,8 +49,6 @@ def create_app() -> Dash:
 
 def _precompute_once(server: Flask) -> None:
     """On the first request, which is in the serving process under any WSGI server."""
-    from qvar_web.ui import default_requests
-
     first = threading.Lock()
 
     @server.before_request

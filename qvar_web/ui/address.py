@@ -47,6 +47,11 @@ class Address:
         return replace(self, query=kept | {key: text for key, text in keys.items() if text})
 
     @property
+    def queries(self) -> list[Mapping[str, str]]:
+        """The result's, then any pinned one's."""
+        return [self.query] if self.pinned is None else [self.query, self.pinned]
+
+    @property
     def search(self) -> str:
         """With its question mark, or empty."""
         pin = {} if self.pinned is None else {COMPARE: query_text(self.pinned) or _DEFAULTS}

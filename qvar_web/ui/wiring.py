@@ -12,7 +12,7 @@ from qvar_core.errors import InputError
 from qvar_web.ui import front, shell
 from qvar_web.ui.address import Address
 from qvar_web.ui.catalog import all_pages
-from qvar_web.ui.document import write_document
+from qvar_web.ui.document import PRODUCT, write_document
 from qvar_web.ui.form import Uploads, draw_form
 from qvar_web.ui.page import CustomPage, Page
 from qvar_web.ui.screen import Screen, analysis_screen
@@ -84,7 +84,7 @@ def _answer(
         parts |= {"findings": screen.findings, "sections": screen.sections}
     parts["outcome"] = {
         **{field: visit[field] for field in ("name", "ticket", "form")},
-        "title": f"{page.label} · {shell.PRODUCT}" if page else shell.PRODUCT,
+        "title": f"{page.label} · {PRODUCT}" if page else PRODUCT,
         "complete": complete,
         "search": screen.search,
         "problems": screen.problems,

@@ -1,0 +1,37 @@
+"""`/report/ANALYSIS?key=value`: the briefing of a page, as a download."""
+
+import flask
+from flask import Flask, Response
+
+from qvar_core.errors import InputError
+from qvar_web.api import bad_input, ordered_results
+from qvar_web.report.briefing import briefing
+from qvar_web.request import Request
+from qvar_web.settings import read_settings
+from qvar_web.ui.address import Address
+from qvar_web.ui.view import View
+
+report = flask.Blueprint("report", __name__)
+report.register_error_handler(InputError, bad_input)
+
+
+def add_report_route(server: Flask) -> None:
+    server.register_blueprint(report)
+
+
+@report.get("/report/<analysis>")
+def _report(analysis: str) -> Response:
+    address = Address.read(analysis, flask.request.query_string.decode(errors="replace"))
+    requests = [Request.from_query(analysis, query) for query in address.queries]
+    pairs = zip(requests, ordered_results(requests), strict=True)
+    views = [View(request.spec, result, address.shown) for request, result in pairs]
+    link = f"{_origin()}{read_settings().prefix}/{analysis}{address.search}"
+    headers = {"Content-Disposition": f'attachment; filename="{analysis}-briefing.html"'}
+    return Response(briefing(address, views, link), mimetype="text/html", headers=headers)
+
+
+def _origin() -> str:
+    """As the visitor's browser has it, which a proxy in between may have hidden."""
+    headers = flask.request.headers
+    scheme = "https" if headers.get("X-Forwarded-Proto") == "https" else flask.request.scheme
+    return f"{scheme}://{headers.get('X-Forwarded-Host', flask.request.host)}"
