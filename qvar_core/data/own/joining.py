@@ -1,5 +1,6 @@
 """Chosen columns of several files, and of the built-in set, joined into one data set."""
 
+import copy
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -62,7 +63,9 @@ def _checked_offers(files: Mapping[str, Dated], choices: Sequence[Choice]) -> li
         if offer is None:
             raise InputError(f"{choice.file} has no column {quoted(choice.column)} of numbers.")
         if offer.problem:
-            raise offer.problem
+            problem = copy.copy(offer.problem)
+            problem.key = choice.file or None
+            raise problem
         if not choice.name:
             raise InputError(f"Give the column {quoted(choice.column)} a name.")
         if choice.name.casefold() in names:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from qvar_core.data.reading.cells import folded
+from qvar_core.data.reading.numbers import meanings
 from qvar_core.data.reading.options import Notes, listed, quoted
 from qvar_core.data.reading.table import Table
 from qvar_core.errors import InputError
@@ -24,6 +25,7 @@ _VARIABLES = {
         r".*concentrations?\|co2(?:\|[^|]*)?(?:\|(?:50(?:\.0)?th percentile|med|median))?",
     ),
 }
+_BOOKKEEPING = ("id", "runid", "version", "exclude", "meta", "subannual")
 _OTHER_PERCENTILE = re.compile(r"\|(?!50(\.0)?th)[\d.]+(th|st|nd|rd) percentile")
 
 
@@ -75,9 +77,11 @@ def _world_carbon_rows(table: Table, notes: Notes) -> pd.DataFrame:
     for name in ("model", "scenario", "region", "variable", "unit"):
         column = table.find(name)
         rows[name] = table.texts(column) if column else "World" if name == "region" else ""
-    names = rows["variable"].str.lower().str.replace(r" ?\| ?", "|", regex=True)
+    names = (
+        rows["variable"].str.normalize("NFKC").str.lower().str.replace(r" ?\| ?", "|", regex=True)
+    )
     found = [
-        rows[names == name].assign(kind=kind, rank=rank)
+        rows[names == name].assign(kind=kind, rank=rank, name=name)
         for kind, patterns in _VARIABLES.items()
         for name in names.unique()
         if (rank := _rank(name, patterns)) is not None
@@ -97,8 +101,7 @@ def _world_carbon_rows(table: Table, notes: Notes) -> pd.DataFrame:
     if (unnamed := world["scenario"] == "").any():
         raise InputError(f"Row {world['row'][unnamed].iloc[0]}, column “Scenario” is empty.")
     ranked = world.sort_values("rank", kind="stable").groupby(["model", "scenario", "kind"])
-    is_best = ranked["variable"].transform("first").str.lower()[world.index]
-    best = world[world["variable"].str.lower() == is_best]
+    best = world[world["name"] == ranked["name"].transform("first")[world.index]]
     for variable in best["variable"][best["rank"] > 0].unique():
         notes.remarks.append(f"The values are those of {quoted(variable, 200)}.")
     factors = [_factor(*entry) for entry in best[["row", "kind", "unit"]].to_numpy()]
@@ -112,7 +115,7 @@ def _rank(name: str, patterns: tuple[str, ...]) -> int | None:
 
 
 def _factor(row: int, kind: str, unit: str) -> float:
-    plain = folded(unit.replace("₂", "2"))
+    plain = folded(unit)
     if kind == "concentration" and plain in ("ppm", "ppmv"):
         return 1.0
     if kind == "emissions" and (parts := _EMISSIONS_UNIT.fullmatch(plain)):
@@ -131,11 +134,7 @@ def _values(table: Table, positions: np.ndarray) -> pd.DataFrame:
             raise InputError(f"Row {row}, column {quoted(year)}: give a year such as 2030.")
         values = table.values(value)[positions]
         return pd.DataFrame({"position": positions, "year": years, "value": values})
-    # R writes a year as X2030.
-    headers = {n: re.fullmatch(r"[xy]?([12]\d{3})([.,]0)?", n.lower()) for n in table.cells}
-    columns = {name: int(match[1]) for name, match in headers.items() if match}
-    if not columns:
-        raise InputError("There is neither a column for each year, nor columns Year and Value.")
+    columns = _year_columns(table)
     return pd.DataFrame(
         {
             "position": np.repeat(positions, len(columns)),
@@ -143,3 +142,23 @@ def _values(table: Table, positions: np.ndarray) -> pd.DataFrame:
             "value": np.column_stack([table.values(n)[positions] for n in columns]).ravel(),
         }
     )
+
+
+def _year_columns(table: Table) -> dict[str, int]:
+    # R writes a year as X2030.
+    years = {
+        name: int(year)
+        for name in table.cells
+        for year in meanings(name.lstrip("XxYy"))
+        if 1000 <= year < 3000 and year % 1 == 0
+    }
+    if not years:
+        raise InputError("There is neither a column for each year, nor columns Year and Value.")
+    for name, column in table.numbers.items():
+        is_bookkeeping = folded(name) in _BOOKKEEPING or np.isnan(column.values).all()
+        if name not in years and not is_bookkeeping:
+            raise InputError(
+                f"The column {quoted(name)} holds numbers, but is not headed by a year. "
+                "Head it by one such as 2030, or remove it."
+            )
+    return years

@@ -63,3 +63,19 @@ def into_builtin(choices: list[Choice]) -> list[Choice]:
     merged = {name: offer.plain for name, offer in builtin().offers.items()}
     merged |= {choice.name: choice for choice in choices}
     return sorted(merged.values(), key=lambda choice: not choice.default)
+
+
+def first_guess(files: Mapping[str, Dated]) -> list[Choice]:
+    """The paper's model for its publishers' files; otherwise each column, as it is.
+
+    A name alone is not enough: another country's `growth` must not meet American claims.
+    """
+    own = {name: file for name, file in files.items() if name != BUILTIN}
+    published = [
+        choice
+        for name, choice in papers_columns(own).items()
+        if name in PAPER and own[choice.file].offers[choice.column].source == PAPER[name].source
+    ]
+    if len(published) >= 2 and all(papers_columns({name: own[name]}) for name in own):
+        return papers_model(own)
+    return [choice for choice in every_column(own) if choice.default]

@@ -62,7 +62,7 @@ def _recognised(offer: Offer, table: Table) -> Offer:
         )
     if transform := _CODES.get(table.codes.get(column, "")):
         return replace(offer, modelled=offer.plain.changed(transform=transform))
-    if column.endswith("Increase"):
+    if folded(column).endswith("increase"):
         # The COVID Tracking Project's daily flows.
         return replace(offer, plain=offer.plain.changed(aggregate="sum"))
     if column.lower() == "disaster_cost" and not offer.plain.unit:

@@ -11,7 +11,9 @@ Cell = str | float
 
 _MARKS = ". .. ... … : - -- – — na n/a n.a. n.a nan #n/a #nv <na> nd n.d. null none tbd"
 MISSING_MARKS = frozenset(["", *_MARKS.split()])
-_NUMBER_LIKE = re.compile(r"[-+−–(]?[$€£¥]? ?[-−]?[.,]?\d[\d.,'’ ]*(e[-+]?\d+)?\)? ?[%$€£¥]?", re.I)
+_NUMBER_LIKE = re.compile(
+    r"[-+−–(]?[$€£¥]? ?[-−]?[.,]?\d[\d.,'’ ]*(e[-+]?\d+)?[-)]? ?[%$€£¥]?", re.I
+)
 # Terminal colours, control characters, and the invisible marks that come with pasted text.
 _INVISIBLE = re.compile(
     "\x1b\\[[0-9;]{0,20}m|[\x00-\x08\x0e-\x1f\x7f-\x9f\u200b\u200e\u200f\u202a-\u202e\ufeff]"
@@ -46,7 +48,7 @@ def as_text(cell: Cell) -> str:
 
 def folded(name: str) -> str:
     """A name without its case, spaces and punctuation, for matching."""
-    return re.sub(r"[\W_]+", "", name.casefold())
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", name).casefold())
 
 
 def is_missing(cell: Cell) -> bool:

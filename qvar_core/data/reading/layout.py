@@ -23,6 +23,7 @@ _UNIT = re.compile(r"[(\[].*|.*[%$€£].*|units?|index|percent|ppm|usd|eur|numb
 # FRED-MD and FRED-QD put rows of codes between the header and the data.
 _CODES = ("transform", "factors")
 _SEARCHED_ROWS = 300
+_NO_DATA = "There are no rows of numbers. Give a table with a header and data."
 
 
 @dataclass(frozen=True)
@@ -40,18 +41,25 @@ def filled(row: Row) -> list[Cell]:
     return [cell for cell in row.cells if cell != ""]
 
 
+def has_word(row: Row, word: str) -> bool:
+    """Whether the row opens or closes with it."""
+    return word in (folded(as_text(filled(row)[end])) for end in (0, -1))
+
+
 def find_layout(rows: list[Row], header_row: int | None = None) -> Layout:
     if not rows:
         raise InputError("The file is empty. Give a table with a header and rows of data.")
     profile = _Profile(rows)
+    if not profile.columns:
+        raise InputError(_NO_DATA)
     header, first = _declared(rows, header_row) or _find_top(rows, profile)
-    while first < len(rows) and folded(as_text(filled(rows[first])[0])) in _CODES:
+    while first < len(rows) and _is_annotation(rows[first]):
         first += 1
     end = len(rows)
     while end > first and profile.is_footnote(rows[end - 1]):
         end -= 1
     if end <= first:
-        raise InputError("There are no rows of numbers. Give a table with a header and data.")
+        raise InputError(_NO_DATA)
     if header is None:
         return Layout(rows[:first], None, [], rows[first:end], rows[end:])
     return Layout(
@@ -101,13 +109,18 @@ class _Profile:
         return not is_value(opening) and (is_sentence or bool(_FOOTNOTE.match(opening)))
 
 
+def _is_annotation(row: Row) -> bool:
+    """A row of codes, or one of units that has only dashes."""
+    return all(map(is_missing, row.cells)) or any(has_word(row, word) for word in _CODES)
+
+
 def _declared(rows: list[Row], header_row: int | None) -> tuple[int, int] | None:
     """The header that the user names, or that of an IAMC export, whose years look like data."""
     for position, row in enumerate(rows if header_row else rows[:_SEARCHED_ROWS]):
         if header_row:
             if row.number == header_row:
                 return position, position + 1
-        elif {"scenario", "variable"} <= {as_text(cell).lower() for cell in row.cells[:20]}:
+        elif {"scenario", "variable"} <= {as_text(cell).lower() for cell in row.cells}:
             return position, position + 1
     if header_row:
         raise InputError(f"Row {header_row} is empty, so it cannot be the header.")

@@ -89,6 +89,11 @@ def read_numbers(
     return read
 
 
+def meanings(text: str) -> set[float]:
+    """The numbers that a lone text may stand for."""
+    return set(_spell(text).readings.values())
+
+
 def _plain(cells: Sequence[Cell], options: ReadOptions) -> _Plain | None:
     """A short cut for the usual column: digits and decimal points, which can mean one thing."""
     if options.missing or options.decimal == "comma":
@@ -110,9 +115,12 @@ def _spell(text: str) -> _Spelling:
         return _Spelling({})
     if not _BARE.fullmatch(text):
         text = re.sub("[−–]", "-", unicodedata.normalize("NFKC", text))
-        # Accountants bracket a negative number.
-        if text.startswith("(") and text.endswith(")"):
-            text = "-" + text[1:-1]
+    # Accountants bracket a negative number, or put its sign last.
+    if text.startswith("(") and text.endswith(")"):
+        text = "-" + text[1:-1]
+    elif text.endswith("-"):
+        text = "-" + text[:-1]
+    if not _BARE.fullmatch(text):
         if not (parts := _WITH_UNIT.fullmatch(text)) or spell_date(text):
             return _Spelling({})
         text = parts["sign"] + parts["digits"]
@@ -154,19 +162,19 @@ def _by_custom(
     if separator in (",", " ") and "." in text:
         return "point"
     where = f"Row {rows[cells.index(text)]}, column {quoted(name)}"
-    meanings = {mark: as_text(value) for mark, value in spellings[text].readings.items()}
+    means = {mark: as_text(value) for mark, value in spellings[text].readings.items()}
     custom = "comma" if separator == ";" else "point"
     if separator == "," or ("," in text) == (custom == "comma"):
         notes.caveats.append(
-            f"{where}: {quoted(text)} was read as {meanings[custom]}, and the other numbers "
+            f"{where}: {quoted(text)} was read as {means[custom]}, and the other numbers "
             "likewise. If that is wrong, name the decimal mark."
         )
         return custom
     raise Question(
-        f"{where}: {quoted(text)} may mean {meanings['point']} or {meanings['comma']}, and no "
+        f"{where}: {quoted(text)} may mean {means['point']} or {means['comma']}, and no "
         "other number tells which. Say whether the decimal mark is the point or the comma.",
         option="decimal",
-        answers={mark: f"It means {meaning}" for mark, meaning in meanings.items()},
+        answers={mark: f"It means {meaning}" for mark, meaning in means.items()},
     )
 
 

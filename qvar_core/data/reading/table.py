@@ -9,10 +9,10 @@ import pandas as pd
 
 from qvar_core.data.limits import MAX_NAME_LENGTH, check_file_size
 from qvar_core.data.reading import workbooks
-from qvar_core.data.reading.cells import Cell, Grid, Row, as_text, folded, is_value
+from qvar_core.data.reading.cells import Cell, Grid, Row, as_text, folded, is_missing, is_value
 from qvar_core.data.reading.decoding import decode
 from qvar_core.data.reading.delimited import SPACES, read_delimited
-from qvar_core.data.reading.layout import Layout, filled, find_layout
+from qvar_core.data.reading.layout import Layout, filled, find_layout, has_word
 from qvar_core.data.reading.numbers import Numbers, read_numbers
 from qvar_core.data.reading.options import Notes, ReadOptions, listed, quoted
 from qvar_core.errors import InputError
@@ -98,8 +98,12 @@ def read_table(grid: Grid, options: ReadOptions, notes: Notes) -> Table:
         notes.remarks.append(f"{quoted(unit)} beside each number of {quoted(name)} is its unit.")
     codes: dict[str, str] = {}
     for row in layout.under_header:
-        entries = {names[i]: as_text(c) for i, c in enumerate(row.cells) if i in names and c != ""}
-        if folded(as_text(filled(row)[0])) == "transform":
+        entries = {
+            names[i]: as_text(c)
+            for i, c in enumerate(row.cells)
+            if i in names and not is_missing(c)
+        }
+        if has_word(row, "transform"):
             codes = entries
         elif len(layout.under_header) == 1:
             units = {name: unit.strip("()[]") for name, unit in entries.items()} | units

@@ -47,6 +47,8 @@ def read_workbook(content: bytes, sheet: str | None, notes: Notes) -> Grid:
             notes.caveats.append(
                 f"The sheet {quoted(chosen)} was read, and not {listed(map(quoted, tables[1:]))}."
             )
+        elif not sheet and chosen != next(iter(sheets)):
+            notes.remarks.append(f"The sheet {quoted(chosen)} is the first that holds a table.")
         return replace(grid_of(sheets[chosen]()), sheet=chosen, sheets=tuple(sheets))
 
 

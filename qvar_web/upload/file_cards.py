@@ -1,0 +1,100 @@
+"""Each uploaded file: what was read, what is unclear, and how else it could be read."""
+
+from typing import Any
+
+import pandas as pd
+from dash import html
+
+from qvar_core.data.own.files import DataFile
+from qvar_core.data.reading.options import KINDS, Question, ReadOptions
+from qvar_core.errors import InputError
+from qvar_web.upload import parts
+from qvar_web.upload.draft import Draft, Upload
+from qvar_web.upload.inbox import Reading
+
+_HOW_OFTEN = {"day": "Daily"}
+_MOST_PROBLEMS = 3
+
+
+def file_cards(draft: Draft) -> list[Any]:
+    cards = [_card(upload) for upload in draft.files]
+    clear = [html.Div(parts.button("Remove all files", "clear"), className="actions")]
+    return cards + clear if len(cards) > 1 else cards
+
+
+def _card(upload: Upload) -> html.Div:
+    reading = upload.read()
+    remove = parts.button("Remove", "remove_file", upload.key, aria_label=f"Remove {upload.name}")
+    body: list[Any] = [html.Div([html.H3(upload.name), remove], className="upload-head")]
+    if reading.error:
+        body.append(_problem(reading.error, upload))
+    if file := reading.file:
+        problems = [column.problem for column in file.table.numbers.values() if column.problem]
+        body += [html.P(_summary(file)), *parts.preview(_as_read(file), f"Read from {file.name}")]
+        if file.undated:
+            body.append(parts.notice(f"This is not read as time series. {file.undated.message}"))
+        body += [_problem(problem, upload) for problem in problems[:_MOST_PROBLEMS]]
+        body += parts.bullets([*file.notes.caveats, *file.notes.remarks])
+    return html.Div([*body, *_options(upload, reading)], className="upload-card", key=upload.key)
+
+
+def _problem(error: InputError, upload: Upload) -> html.Div:
+    if not isinstance(error, Question):
+        return parts.notice(str(error), is_error=True)
+    answers = [
+        parts.button(text, "set_option", upload.key, error.option, answer)
+        for answer, text in error.answers.items()
+    ]
+    return parts.notice(error.message, *answers, is_error=True)
+
+
+def _summary(file: DataFile) -> str:
+    rows = len(file.table.rows)
+    if file.dated is None:
+        return f"{KINDS[file.kind]}: {rows:,} rows of {len(file.table.cells):,} columns."
+    first, last = file.dated.frame.index[[0, -1]]
+    if file.kind == "events":
+        return f"{KINDS[file.kind]}: {rows:,} rows, from {first} to {last}."
+    often = _HOW_OFTEN.get(file.dated.frequency, f"{file.dated.frequency.capitalize()}ly")
+    return f"{often} data: {len(file.dated.offers):,} series, from {first} to {last}."
+
+
+def _as_read(file: DataFile) -> pd.DataFrame:
+    if file.pathways is not None:
+        return file.pathways
+    if file.dated:
+        table = file.dated.frame[list(file.dated.offers)].reset_index(drop=True)
+        dates = file.dated.frame.index.astype(str)
+        table.insert(0, file.dated.frequency, dates, allow_duplicates=True)
+        return table
+    numbers = file.table.numbers
+    return pd.DataFrame(
+        {n: numbers[n].values if n in numbers else file.table.texts(n) for n in file.table.cells}
+    )
+
+
+def _options(upload: Upload, reading: Reading) -> list[Any]:
+    declared = ReadOptions.declared()
+
+    def control(name: str, choices: Any = (), unset: str = "Automatic") -> html.Div:
+        value, options = upload.options.get(name, ""), {choice: choice for choice in choices}
+        return parts.setting(
+            declared[name], value, "set_option", upload.key, options=options, unset=unset
+        )
+
+    in_sight = []
+    if len(reading.sheets) > 1:
+        is_automatic = reading.file and not upload.options.get("sheet")
+        found = f": {reading.file.table.sheet}" if reading.file and is_automatic else ""
+        in_sight.append(control("sheet", reading.sheets, f"Automatic{found}"))
+    if (reading.file and reading.file.dated and reading.file.dated.events is not None) or (
+        upload.options.get("covers")
+    ):
+        in_sight.append(control("covers"))
+    others = [
+        control(name, reading.file.table.cells if name == "date_column" and reading.file else ())
+        for name in declared
+        if name not in ("sheet", "covers")
+    ]
+    shown = [html.Div(in_sight, className="upload-fields")] if in_sight else []
+    return [*shown, parts.fold("Read it another way", f"file-{upload.key}", others)]

@@ -1,0 +1,113 @@
+"""The upload page's small parts. `assets/upload.js` turns their marks into actions."""
+
+import secrets
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import dash_mantine_components as dmc
+import pandas as pd
+from dash import html
+
+from qvar_core.spec import Key
+from qvar_web.ui.drawing import attributes
+
+_SHOWN_COLUMNS = 12
+
+
+def marks(do: str, key: str = "", field: str = "") -> dict[str, Any]:
+    return attributes(data_do=do, data_key=key, data_field=field)
+
+
+def button(
+    text: str, do: str, key: str = "", field: str = "", value: str = "", **properties: Any
+) -> html.Button:
+    properties = {"className": "button"} | attributes(**properties)
+    return html.Button(text, value=value, **marks(do, key, field), **properties)
+
+
+def menu(label: str, value: str, options: Sequence[Any], do: str, key: str, field: str) -> html.Div:
+    """A menu sends no event of its own, so the script finds its marks by a fresh id."""
+    name = secrets.token_hex(6)
+    control = dmc.Select(
+        id={"upload-menu": name},
+        label=label,
+        value=value,
+        data=options,
+        allowDeselect=False,
+        searchable=field in ("column", "date_column"),
+        clearSearchOnFocus=True,
+        maxDropdownHeight=320,
+        comboboxProps={"keepMounted": False},
+    )
+    return html.Div(control, **marks(do, key, field), **attributes(data_menu=name, data_was=value))
+
+
+def setting(
+    declared: Key,
+    value: str,
+    do: str,
+    key: str = "",
+    *,
+    options: Mapping[str, str] | None = None,
+    unset: str = "Automatic",
+) -> html.Div:
+    """The control of a declared key: a menu, a tick box or a text box."""
+    if options := options or declared.options:
+        choices = ({"": unset} if declared.is_optional else {}) | dict(options)
+        listed = [{"value": choice, "label": label} for choice, label in choices.items()]
+        return menu(declared.label, value, listed, do, key, declared.name)
+    if declared.kind is bool:
+        control = dmc.Checkbox(label=declared.label, checked=value != "false")
+    else:
+        control = dmc.TextInput(label=declared.label, value=value)
+    return html.Div(control, title=declared.help, **marks(do, key, declared.name))
+
+
+def notice(text: str, *buttons: html.Button, is_error: bool = False) -> html.Div:
+    answers = [html.Div(list(buttons), className="actions")] if buttons else []
+    return html.Div([html.P(text), *answers], className="notice alert" if is_error else "notice")
+
+
+def bullets(texts: Sequence[str]) -> list[html.Ul]:
+    return [html.Ul([html.Li(text) for text in texts], className="upload-notes")] if texts else []
+
+
+def fold(title: str, name: str, children: list[Any], *, is_open: bool = False) -> html.Details:
+    body = html.Div(children, className="upload-fields")
+    return html.Details([html.Summary(title), body], open=is_open, **attributes(data_fold=name))
+
+
+def preview(table: pd.DataFrame, about: str, units: Sequence[str] = ()) -> list[Any]:
+    """The first and last rows of the first columns."""
+    shown = table.iloc[:, :_SHOWN_COLUMNS]
+    sides = ["number" if pd.api.types.is_numeric_dtype(kind) else "" for kind in shown.dtypes]
+
+    def line(cells: Sequence[Any], tag: Any = html.Td) -> html.Tr:
+        return html.Tr(
+            [tag(cell, className=side) for cell, side in zip(cells, sides, strict=False)]
+        )
+
+    def lines(rows: pd.DataFrame) -> list[html.Tr]:
+        return [line([_cell(value) for value in row]) for row in rows.itertuples(index=False)]
+
+    body = (
+        lines(shown)
+        if len(shown) <= 6
+        else [*lines(shown[:3]), line("⋮" * len(sides)), *lines(shown[-2:])]
+    )
+    head = [line(list(shown.columns), html.Th), *([line(units)] if any(units) else [])]
+    # Focusable, so that a keyboard can scroll a wide table.
+    reachable = attributes(role="group", tabIndex=0, aria_label=about)
+    grid = html.Table([html.Thead(head), html.Tbody(body)])
+    hidden = table.shape[1] - shown.shape[1]
+    more = [html.P(f"{hidden:,} more columns are not shown.", className="note")] if hidden else []
+    return [html.Div(grid, className="scroll", **reachable), *more]
+
+
+def _cell(value: Any) -> str:
+    """Seven digits and no separators, so that a misread decimal mark shows."""
+    if pd.isna(value):
+        return "unknown"
+    if isinstance(value, float):
+        return f"{value:.0f}" if 1e7 <= abs(value) < 1e15 else f"{value:.7g}"
+    return str(value)[:80]

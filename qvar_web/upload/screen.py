@@ -1,0 +1,136 @@
+"""The upload page's layout, its one callback, and the route that takes a file.
+
+The browser sends its draft with the actions taken since, one request at a time. Nothing is
+kept in this process.
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+from dash import ALL, ClientsideFunction, Dash, Input, Output, State, dcc, html, no_update
+from flask import Response, jsonify, request
+from pydantic import ValidationError
+
+from qvar_core.data import limits
+from qvar_core.errors import InputError
+from qvar_web.ui.drawing import attributes
+from qvar_web.upload import inbox, parts, shelf
+from qvar_web.upload.draft import Action, Draft
+from qvar_web.upload.file_cards import file_cards
+from qvar_web.upload.outcome import outcome, storing
+from qvar_web.upload.variables import variables
+
+_PANELS = {"files": file_cards, "variables": variables, "outcome": outcome, "storing": storing}
+# Each action, and the panels that it draws anew. Those that it leaves keep what is being typed.
+_EDITS = {
+    "add_file": (Draft.add_file, _PANELS),
+    "remove_file": (Draft.remove_file, _PANELS),
+    "clear": (Draft.clear, _PANELS),
+    "set_option": (Draft.set_option, ("files", "variables", "outcome")),
+    "start_from": (Draft.start_from, ("variables", "outcome")),
+    "set_column": (Draft.set_column, ("variables", "outcome")),
+    "move_row": (Draft.move_row, ("variables", "outcome")),
+    "remove_row": (Draft.remove_row, ("variables", "outcome")),
+    "set_row": (Draft.set_row, ("outcome",)),
+    "set_recipe": (Draft.set_recipe, ("outcome",)),
+}
+_PLACES = (*_PANELS, "shelf", "problem")
+_MEGABYTES = limits.MAX_FILE_BYTES // limits.MEGABYTE
+
+
+def layout(_: Mapping[str, str]) -> html.Div:
+    # upload.js puts a file input here. dcc.Upload would read a file of any size into memory.
+    chooser = html.Div(id="upload-chooser", **attributes(data_limit=limits.MAX_FILE_BYTES))
+    invitation = [
+        html.Strong("Drop files here, or choose them"),
+        html.Span(f"CSV, TSV, Excel or Stata, up to {_MEGABYTES} MB each"),
+    ]
+    about = (
+        "A table with dates and a column for each series, a list of disasters, a country panel, or "
+        "an export of the NGFS Scenario Explorer. Files from NOAA, FRED and FRED-MD, and the "
+        "uncertainty workbooks, work as published. Several files are joined by date."
+    )
+    return html.Div(
+        [
+            html.H2("1. Add files"),
+            html.P(about),
+            html.Div([*invitation, chooser], className="upload-drop"),
+            *(html.Div(id=f"upload-{place}") for place in _PANELS),
+            html.Div(id="upload-problem", role="alert"),
+            html.Div(id="upload-shelf"),
+            html.Div(id="upload-status", role="status"),
+            dcc.Store(id="upload-request"),
+            dcc.Store(id="upload-reply"),
+        ],
+        id="upload",
+    )
+
+
+def register(app: Dash) -> None:
+    app.server.add_url_rule("/upload/file", view_func=_receive_file, methods=["POST"])
+    places = {place: Output(f"upload-{place}", "children") for place in _PLACES}
+    app.callback(
+        output=places
+        | {"reply": Output("upload-reply", "data"), "kept": Output("qvar-datasets", "data")},
+        inputs={"asked": Input("upload-request", "data")},
+        state={"kept": State("qvar-datasets", "data")},
+        prevent_initial_call=True,
+    )(answer)
+    app.clientside_callback(ClientsideFunction("upload", "replied"), Input("upload-reply", "data"))
+    menus = Input({"upload-menu": ALL}, "value")
+    app.clientside_callback(ClientsideFunction("upload", "readMenus"), menus)
+
+
+def _receive_file() -> tuple[Response, int]:
+    try:
+        return jsonify(key=inbox.receive(request.get_data())), 201
+    except InputError as error:
+        return jsonify(error=error.message), 400
+
+
+def answer(asked: Mapping[str, Any] | None, kept: Any) -> dict[str, Any]:
+    drawn: dict[str, Any] = dict.fromkeys([*_PLACES, "reply", "kept"], no_update)
+    if not asked:
+        return drawn
+    draft, own = _sound_draft(asked.get("draft")), shelf.entries(kept)
+    stale: set[str] = set()
+    problems, stored = [], ""
+    for action in map(Action.model_validate, asked["actions"]):
+        try:
+            if action.do in _EDITS:
+                edit, panels = _EDITS[action.do]
+                stale.update(panels)
+                edit(draft, action)
+                continue
+            if action.do == "open":
+                stale.update(_PANELS)
+            elif action.do == "refuse":
+                raise InputError(action.value)
+            elif action.do in ("store", "delete"):
+                own = _changed_shelf(action, draft, own)
+                drawn["kept"] = [entry.model_dump() for entry in own]
+                stored = own[0].id if action.do == "store" else ""
+            drawn["shelf"] = shelf.shelf(own, action.key if action.do == "ask_delete" else "")
+        except InputError as error:
+            problems.append(parts.notice(str(error), is_error=True))
+    drawn |= {panel: _PANELS[panel](draft) for panel in stale}
+    reply = {"ticket": asked.get("ticket"), "draft": draft.model_dump(), "stored": stored}
+    return drawn | {"problem": problems, "reply": reply}
+
+
+def _sound_draft(sent: Any) -> Draft:
+    try:
+        return Draft.model_validate(sent)
+    except ValidationError:
+        return Draft()
+
+
+def _changed_shelf(action: Action, draft: Draft, own: list[shelf.Entry]) -> list[shelf.Entry]:
+    if action.do == "store":
+        if not draft.files:
+            raise InputError("Add a file first.")
+        return [shelf.put(draft.assembled()), *own]
+    for entry in own:
+        if entry.id == action.key:
+            shelf.take_off(entry)
+    return [entry for entry in own if entry.id != action.key]

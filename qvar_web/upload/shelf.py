@@ -1,0 +1,105 @@
+"""The visitor's stored data sets. Only their browser lists them, and holds their secrets."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any
+
+from dash import html
+from pydantic import BaseModel, ValidationError
+
+from qvar_core.analyses import find_analysis
+from qvar_core.data import store
+from qvar_core.data.dataset import DataSet
+from qvar_core.data.own.assembly import Assembled
+from qvar_core.data.own.publishers import CO2_LABELS
+from qvar_web.ui.catalog import analysis_pages
+from qvar_web.ui.drawing import attributes
+from qvar_web.upload import parts
+from qvar_web.upload.draft import Key
+
+
+class Entry(BaseModel):
+    """`co2` and `macro` say whether series hold CO₂ concentrations, and anything else."""
+
+    id: Key
+    title: str
+    kind: str
+    summary: str = ""
+    secret: str = ""
+    co2: bool = False
+    macro: bool = True
+
+
+def entries(kept: Any) -> list[Entry]:
+    """What is sound in the browser's list."""
+    sound = []
+    for entry in kept if isinstance(kept, list) else []:
+        with suppress(ValidationError):
+            sound.append(Entry.model_validate(entry))
+    return sound
+
+
+def put(data: Assembled) -> Entry:
+    stored, secret = store.save(data.kind, data.title, data.content)
+    names = set(data.content.variables) if isinstance(data.content, DataSet) else set()
+    return Entry(
+        id=stored.id,
+        title=stored.title,
+        kind=stored.kind,
+        summary=stored.summary,
+        secret=secret,
+        co2=bool(names & set(CO2_LABELS)),
+        macro=bool(names - set(CO2_LABELS)),
+    )
+
+
+def take_off(entry: Entry) -> None:
+    if store.exists(entry.id):
+        store.delete(entry.id, entry.secret)
+
+
+def shelf(own: Sequence[Entry], deleting: str = "") -> list[Any]:
+    """`deleting` is the set whose deletion waits to be confirmed."""
+    if not own:
+        return []
+    about = (
+        "Only this browser lists these sets and can delete them. Anyone to whom you send a link "
+        "can use the set and download its numbers."
+    )
+    cards = [_card(entry, entry.id == deleting) for entry in own]
+    return [html.H2("Your data sets"), html.P(about), *cards]
+
+
+def _card(entry: Entry, is_deleting: bool) -> html.Div:
+    title = html.H3(entry.title, tabIndex=-1, **attributes(data_stored=entry.id))
+    exists = store.exists(entry.id)
+    verb, do = ("Delete", "ask_delete") if exists else ("Forget", "delete")
+    remove = parts.button(verb, do, entry.id, aria_label=f"{verb} {entry.title}")
+    body: list[Any] = [html.Div([title, remove], className="upload-head")]
+    if is_deleting:
+        answers = parts.button("Delete for good", "delete", entry.id), parts.button("Keep", "keep")
+        body.append(parts.notice("Every link to it will stop working.", *answers, is_error=True))
+    if not exists:
+        body.append(html.P("This set is no longer on the server."))
+    else:
+        links = [html.A(text, href=to, className="button") for text, to in _uses(entry).items()]
+        body += [
+            html.P([f"{entry.summary}. Its id is ", html.Code(entry.id), ". Open it in:"]),
+            html.Div(links, className="actions"),
+        ]
+    return html.Div(body, className="upload-card", key=entry.id)
+
+
+def _uses(entry: Entry) -> dict[str, str]:
+    """Each page that has a key for this kind of data."""
+    links = {}
+    for name, page in analysis_pages().items():
+        keys = find_analysis(name).spec.model_fields
+        fits = {
+            "data": entry.kind == "table" if name == "panel" else entry.macro,
+            "scenario_data": entry.kind == "pathways",
+            "co2_data": entry.co2,
+        }
+        if query := [f"{key}={entry.id}" for key, fit in fits.items() if fit and key in keys]:
+            links[page.label] = f"./{name}?{'&'.join(query)}"
+    return links
