@@ -15,7 +15,8 @@ _ROOT = Path(__file__).parent.parent
 _REPORT_PEAK = """
 import pathlib, re, resource, sys
 if sys.platform == "linux":
-    print(1024 * int(re.search(r"VmHWM:\\s*(\\d+)", pathlib.Path("/proc/self/status").read_text())[1]))
+    status = pathlib.Path("/proc/self/status").read_text()
+    print(1024 * int(re.search(r"VmHWM:\\s*(\\d+)", status)[1]))
 else:
     print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
 """

@@ -6,11 +6,12 @@ Offsets count elements from the start of a C-contiguous array, and are not check
 numba's cache does not see edits to this file: delete `__pycache__` after one.
 """
 
+import math
 from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import types
+from numba import njit, types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
 from numpy.typing import DTypeLike, NDArray
@@ -18,10 +19,16 @@ from numpy.typing import DTypeLike, NDArray
 VECTOR_BYTES = 64
 _INDEX = ir.IntType(32)
 
+# Neither allocates, so neither counts references, which would cost as much as their short loops.
+kernel = njit(nogil=True, cache=True, error_model="numpy", _nrt=False)
+helper = njit(
+    nogil=True, error_model="numpy", _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True
+)
+
 
 def aligned_zeros(shape: tuple[int, ...], dtype: DTypeLike = np.float64) -> NDArray[Any]:
     """Zeros that start on a cache line, so that no vector straddles two."""
-    size = int(np.prod(shape)) * np.dtype(dtype).itemsize
+    size = math.prod(shape) * np.dtype(dtype).itemsize
     raw = np.zeros(size + VECTOR_BYTES, dtype=np.uint8)
     first = -raw.ctypes.data % VECTOR_BYTES
     return raw[first : first + size].view(dtype).reshape(shape)
@@ -53,9 +60,9 @@ def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     return builder.bitcast(builder.gep(data, [offset]), vector.as_pointer())
 
 
-def _shuffle(builder: Any, vector: Any, picks: Any) -> Any:
+def _shuffle(builder: Any, left: Any, right: Any, picks: Any) -> Any:
     mask = ir.Constant(ir.VectorType(_INDEX, len(picks)), list(picks))
-    return builder.shuffle_vector(vector, vector, mask)
+    return builder.shuffle_vector(left, right, mask)
 
 
 @intrinsic
@@ -88,9 +95,16 @@ def spread(typing: Any, like: Any, value: Any) -> Any:
         scalar = context.cast(builder, arguments[1], value, like.dtype)
         empty = ir.Constant(context.get_value_type(vector), ir.Undefined)
         first = builder.insert_element(empty, scalar, _INDEX(0))
-        return _shuffle(builder, first, [0] * vector.count)
+        return _shuffle(builder, first, first, [0] * vector.count)
 
     return vector(like, value), emit
+
+
+@intrinsic
+def lane_count(typing: Any, like: Any) -> Any:
+    """How many of the floats of `like` fill a vector, as a constant that the compiler can see."""
+    count = _Vector(like.dtype).count
+    return types.intp(like), lambda context, *_: context.get_constant(types.intp, count)
 
 
 @intrinsic
@@ -116,16 +130,43 @@ def multiply_add(typing: Any, left: Any, right: Any, addend: Any) -> Any:
     return left(left, left, left), emit
 
 
+def _fold(builder: Any, vectors: Any, count: int) -> Any:
+    """Each vector's sum, in the first lanes. By neighbours: the same order on every processor."""
+    span = count
+    while span > 1:
+        # A lone vector is paired with itself, and the second half of its lanes goes unused.
+        pairs = zip(vectors[::2], vectors[1::2] or vectors, strict=True)
+        vectors = [
+            builder.fadd(*(_shuffle(builder, *pair, range(odd, 2 * count, 2)) for odd in (0, 1)))
+            for pair in pairs
+        ]
+        span //= 2
+    return vectors[0]
+
+
 @intrinsic
 def total(typing: Any, vector: Any) -> Any:
-    """The sum of the lanes, by halves: the same order on every processor."""
+    """The sum of the lanes."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        partial, count = arguments[0], vector.count
-        while count > 1:
-            count //= 2
-            halves = (_shuffle(builder, partial, range(at, at + count)) for at in (0, count))
-            partial = builder.fadd(*halves)
-        return builder.extract_element(partial, _INDEX(0))
+        return builder.extract_element(_fold(builder, arguments, vector.count), _INDEX(0))
 
     return vector.dtype(vector), emit
+
+
+@intrinsic
+def store_totals(typing: Any, array: Any, offset: Any, a: Any, b: Any, c: Any, d: Any) -> Any:
+    """Write the sums of four vectors from `offset` on, for little more than the price of one."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        folded = _fold(builder, arguments[2:], a.count)
+        four = _shuffle(builder, folded, folded, range(4))
+        address = _address(context, builder, signature, arguments)
+        builder.store(four, builder.bitcast(address, four.type.as_pointer()), align=1)
+        return context.get_dummy_value()
+
+    return (
+        (types.void(array, offset, *[_Vector(array.dtype)] * 4), emit)
+        if array.layout == "C"
+        else None
+    )

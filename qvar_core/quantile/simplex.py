@@ -14,19 +14,14 @@ Q is orthonormal, and follows it past every row that it crosses until the loss s
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from qvar_core.arrays import Floats, Ints
-from qvar_core.quantile.lanes import load, multiply_add, spread, store, total
+from qvar_core.quantile.lanes import helper, kernel, load, multiply_add, spread, store, total
 
 LANES = 8
 _OPTIMAL = 1e-9
 _DRIFT = 1e-10
 _FLAT = 1e-11
-
-_kernel = njit(nogil=True, cache=True, error_model="numpy")
-# Without reference counts, which cost as much as these short loops and keep nothing alive here.
-_step = njit(nogil=True, cache=True, error_model="numpy", _nrt=False, no_cpython_wrapper=True)
 
 
 class Vertex(NamedTuple):
@@ -47,7 +42,7 @@ class Vertex(NamedTuple):
     ranks: Ints  # the bits of `urgency`
 
 
-@_step
+@helper
 def _combine(matrix: Floats, weights: Floats, out: Floats) -> None:
     """out = weights · matrix, four vectors at a time while they last."""
     height, width = matrix.shape
@@ -72,14 +67,14 @@ def _combine(matrix: Floats, weights: Floats, out: Floats) -> None:
         store(out, column, a)
 
 
-@_step
+@helper
 def _add_row(rows: Floats, row: int, factor: float, out: Floats) -> None:
     width, weight = rows.shape[1], spread(out, factor)
     for at in range(0, width, LANES):
         store(out, at, multiply_add(weight, load(rows, row * width + at), load(out, at)))
 
 
-@_step
+@helper
 def _exchange(v: Vertex, slot: int, row: int) -> None:
     """Put `row`, whose qᵢ · inverse is in `weights`, in `slot`. Renews `lengths` and `dual`."""
     inverse, weights, edge, pull = v.inverse, v.weights, v.edge, v.pull
@@ -102,7 +97,7 @@ def _exchange(v: Vertex, slot: int, row: int) -> None:
     v.basis[slot] = row
 
 
-@_step
+@helper
 def _install(v: Vertex, rows: Floats, wanted: Ints) -> bool:
     """Bring `wanted` rows into the basis, in order, but for any that depend on those before."""
     terms = len(v.inverse)
@@ -138,7 +133,7 @@ def _install(v: Vertex, rows: Floats, wanted: Ints) -> bool:
     return True
 
 
-@_step
+@helper
 def _restart(v: Vertex, rows: Floats, wanted: Ints) -> bool:
     """Build the inverse from nothing, which also clears the rounding errors of past pivots."""
     terms = len(v.inverse)
@@ -149,7 +144,7 @@ def _restart(v: Vertex, rows: Floats, wanted: Ints) -> bool:
     return _install(v, rows, wanted)
 
 
-@_step
+@helper
 def _interpolate(v: Vertex, rows: Floats, outcome: Floats, fit: Floats) -> None:
     """The γ that fits `outcome` exactly at the basic rows, with one round of refinement."""
     terms = len(v.inverse)
@@ -162,7 +157,7 @@ def _interpolate(v: Vertex, rows: Floats, outcome: Floats, fit: Floats) -> None:
             fit[term] += _dot(v.inverse, term, v.weights)
 
 
-@_step
+@helper
 def _dot(matrix: Floats, row: int, vector: Floats) -> float:
     width, partial = matrix.shape[1], spread(vector, 0.0)
     for at in range(0, width, LANES):
@@ -170,7 +165,7 @@ def _dot(matrix: Floats, row: int, vector: Floats) -> float:
     return total(partial)
 
 
-@_step
+@helper
 def _survey(v: Vertex, rows: Floats, columns: Floats, outcome: Floats) -> None:
     """Work out every row's side and distance afresh, after the basis has jumped."""
     _interpolate(v, rows, outcome, v.edge)
@@ -186,7 +181,7 @@ def _survey(v: Vertex, rows: Floats, columns: Floats, outcome: Floats) -> None:
         v.side[v.basis[slot]] = 0.0
 
 
-@_step
+@helper
 def _steepest(v: Vertex) -> int:
     """The slot whose edge lowers the loss fastest, or −1 at the optimum."""
     best, steepest = -1, 0.0
@@ -198,7 +193,7 @@ def _steepest(v: Vertex) -> int:
     return best
 
 
-@_step
+@helper
 def _pivot(v: Vertex, rows: Floats, columns: Floats, slot: int) -> bool:
     """Follow the edge of `slot` to its lowest loss. False if rounding has made it endless."""
     side, distance, motion, urgency, ranks = v.side, v.distance, v.motion, v.urgency, v.ranks
@@ -242,7 +237,7 @@ def _pivot(v: Vertex, rows: Floats, columns: Floats, slot: int) -> bool:
     return True
 
 
-@_step
+@helper
 def _has_drifted(v: Vertex, rows: Floats) -> bool:
     """Whether the duals, which prove the optimum, fail their own equations."""
     for term in range(len(v.edge)):
@@ -255,7 +250,7 @@ def _has_drifted(v: Vertex, rows: Floats) -> bool:
     return not error < _DRIFT * np.sqrt(len(rows))
 
 
-@_kernel
+@kernel
 def walk(
     v: Vertex,
     rows: Floats,

@@ -12,7 +12,8 @@ from numpy.typing import DTypeLike
 from qvar_core.arrays import Floats, Ints
 from qvar_core.parallel import blocks, thread_map
 from qvar_core.progress import SILENT, Progress
-from qvar_core.quantile.stepping import advance, pack
+from qvar_core.quantile.draws import stream_key
+from qvar_core.quantile.stepping import advance, pack, scratch_for
 from qvar_core.quantile.system import System
 
 _PATHS_A_TASK = 4096
@@ -65,7 +66,7 @@ def simulate_spans(
 
     The caller may overwrite what it is handed.
     """
-    packed, key, memory = pack(system, dtype), seed_key(seed), system.lags * system.size
+    packed, key, memory = pack(system, dtype), stream_key(seed), system.lags * system.size
     start = np.array(history[..., -system.lags :, :].reshape(-1, memory).T, dtype, order="C")
     fixed = _padded(np.empty((0, 1)) if given is None else np.atleast_2d(given).T, horizon, np.nan)
     extra = _padded(np.empty((0, system.size)) if added is None else added, horizon, 0.0)
@@ -75,13 +76,13 @@ def simulate_spans(
     def fill(periods: slice, start: Floats) -> Floats:
         out = np.empty((periods.stop - periods.start, system.size, paths), dtype)
         inputs = fixed[periods].astype(dtype), extra[periods].astype(dtype), chosen[periods]
-        thread_map(
-            lambda own: advance(
-                packed, start, *inputs, key, periods.start, own.start, own.stop, out
-            ),
-            blocks(paths, _PATHS_A_TASK),
-            progress.stage(periods.start / horizon, periods.stop / horizon),
-        )
+
+        def fill_paths(own: range) -> None:
+            scratch = scratch_for(packed)
+            advance(packed, start, *inputs, key, periods.start, own.start, own.stop, scratch, out)
+
+        stage = progress.stage(periods.start / horizon, periods.stop / horizon)
+        thread_map(fill_paths, blocks(paths, _PATHS_A_TASK), stage)
         return out
 
     for periods in blocks(horizon, span):
@@ -94,8 +95,17 @@ def simulate_spans(
         del out
 
 
-def seed_key(seed: int) -> np.uint64:
-    return np.random.SeedSequence(seed).generate_state(1, np.uint64)[0]
+def fastest_precision(system: System, history: Floats, horizon: int) -> DTypeLike:
+    """float32 if a trial run in it strays by under a thousandth of a standard deviation."""
+    with np.errstate(all="ignore"):
+        double, single = (
+            simulate(system, history, 64, horizon, dtype=dtype)
+            for dtype in (np.float64, np.float32)
+        )
+        errors = np.abs(single - double).max(axis=(0, 1))
+        return (
+            np.float32 if (errors <= 1e-3 * double.std(axis=0).mean(axis=0)).all() else np.float64
+        )
 
 
 def _padded(values: Floats, horizon: int, filler: float) -> Floats:

@@ -1,4 +1,4 @@
-"""Exact quantile regression on a grid:  β(τ) = argmin Σ ρτ(yᵢ − xᵢ·β),  ρτ(r) = r (τ − 1[r < 0])."""
+"""Exact quantile regression on a grid: β(τ) = argmin Σ ρτ(yᵢ − xᵢ·β), ρτ(r) = r(τ − 1[r < 0])."""
 
 from dataclasses import dataclass
 from typing import NamedTuple

@@ -1,33 +1,35 @@
 """The compiled loop of Algorithm 1 (Chavleishvili and Moench), and its plain twin.
 
-A path keeps its values in one run, oldest first, so that all the terms of an equation (the lags,
-then this period's earlier variables) are one window of that run. A step of an equation is then a
+A path keeps a window of its latest values, oldest first, which holds all the terms of an equation:
+the lags, then this period's earlier variables. A step of an equation is then a
 single dot product of the window with a randomly drawn row of the equation's table.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.typing import DTypeLike
 
 from qvar_core.arrays import Floats, Ints
+from qvar_core.quantile.draws import draw, scramble
 from qvar_core.quantile.lanes import (
-    VECTOR_BYTES,
     aligned_zeros,
+    helper,
+    kernel,
+    lane_count,
     load,
-    multiply,
     multiply_add,
     round_up,
-    total,
+    spread,
+    store,
+    store_totals,
 )
 from qvar_core.quantile.system import System
 
 # Paths that advance together: their windows and one equation's table fit in the first cache.
 _TOGETHER = 64
-# Periods that a path's run holds beyond its lags, before it is moved back to its start.
-_ROOM = 32
-_GOLDEN = np.uint64(0x9E3779B97F4A7C15)
+# Windows are multiplied in pieces of a fixed length, which is twice as fast as a loop of any length.
+_PIECE = 48
 
 
 class Packed(NamedTuple):
@@ -38,10 +40,30 @@ class Packed(NamedTuple):
     first_rows: Ints  # where each equation's table starts, and where the last one ends
 
 
+class Scratch(NamedTuple):
+    """Working space of one call of `advance`, with a row or an entry per path."""
+
+    windows: Floats
+    sums: Floats
+    keys: Ints
+    picks: Ints
+
+
+def scratch_for(packed: Packed) -> Scratch:
+    width, dtype = packed.slopes.shape[1], packed.slopes.dtype
+    return Scratch(
+        # The last window slides in from a spare one.
+        aligned_zeros((_TOGETHER + 1, width), dtype),
+        aligned_zeros((width // _PIECE, _TOGETHER), dtype),
+        np.zeros(_TOGETHER, np.uint64),
+        np.zeros(_TOGETHER, np.int64),
+    )
+
+
 def pack(system: System, dtype: DTypeLike) -> Packed:
     lags, size = system.lags, system.size
     first_rows = np.cumsum([0, *map(len, system.tables)])
-    width = round_up((lags + 1) * size - 1, VECTOR_BYTES // np.dtype(dtype).itemsize)
+    width = round_up((lags + 1) * size, _PIECE)
     slopes = aligned_zeros((first_rows[-1], width), dtype)
     oldest_first = 1 + np.arange(lags * size).reshape(lags, size)[::-1].ravel()
     for equation, table in enumerate(system.tables):
@@ -52,18 +74,55 @@ def pack(system: System, dtype: DTypeLike) -> Packed:
     return Packed(slopes, constants, first_rows)
 
 
-def _hash(key: Any, counter: Any) -> Any:
-    """Output number `counter` of the SplitMix64 generator seeded with `key`."""
-    bits = key + (counter + np.uint64(1)) * _GOLDEN
-    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return bits ^ (bits >> np.uint64(31))
+@helper
+def _multiply(slopes: Floats, picks: Ints, windows: Floats, piece: int, sums: Floats) -> None:
+    """`sums[piece]`: that piece of each path's window times its row, four paths at a time."""
+    width = slopes.shape[1]
+    for path in range(0, _TOGETHER, 4):
+        a = b = c = d = spread(sums, 0.0)
+        for lane in range(0, _PIECE, lane_count(sums)):
+            at = piece * _PIECE + lane
+            own = path * width + at
+            a = multiply_add(load(slopes, picks[path] * width + at), load(windows, own), a)
+            own += width
+            b = multiply_add(load(slopes, picks[path + 1] * width + at), load(windows, own), b)
+            own += width
+            c = multiply_add(load(slopes, picks[path + 2] * width + at), load(windows, own), c)
+            own += width
+            d = multiply_add(load(slopes, picks[path + 3] * width + at), load(windows, own), d)
+        store_totals(sums, piece * _TOGETHER + path, a, b, c, d)
 
 
-_compiled_hash = njit(inline="always")(_hash)
+@helper
+def _slide(windows: Floats, size: int) -> None:
+    """Drop each window's oldest period. What slides in at its end meets only zero slopes."""
+    for at in range(0, _TOGETHER * windows.shape[1], lane_count(windows)):
+        store(windows, at, load(windows, at + size))
 
 
-@njit(nogil=True, cache=True, error_model="numpy")
+@helper
+def _step(
+    packed: Packed, picks: Ints, windows: Floats, terms: int, extra: float, sums: Floats
+) -> None:
+    """One equation for all paths, into `sums[0]`."""
+    _multiply(packed.slopes, picks, windows, 0, sums)
+    for piece in range(1, (terms + _PIECE - 1) // _PIECE):
+        _multiply(packed.slopes, picks, windows, piece, sums)
+        for path in range(_TOGETHER):
+            sums[0, path] += sums[piece, path]
+    for path in range(_TOGETHER):
+        sums[0, path] += packed.constants[np.uintp(picks[path])] + extra
+
+
+@helper
+def _record(sums: Floats, windows: Floats, newest: int, out: Floats) -> None:
+    for path in range(len(out)):
+        out[path] = sums[0, path]
+    for path in range(_TOGETHER):
+        windows[path, np.uintp(newest)] = sums[0, path]
+
+
+@kernel
 def advance(
     packed: Packed,
     start: Floats,
@@ -74,6 +133,7 @@ def advance(
     elapsed: int,
     first: int,
     last: int,
+    scratch: Scratch,
     out: Floats,
 ) -> None:
     """Fill paths `first` to `last` of `out` (periods, K, paths).
@@ -83,62 +143,31 @@ def advance(
     column for all paths. Rows are `chosen` (periods, K, paths) or, if that is empty, a hash of
     the key, the path and the period, of which `elapsed` have gone before.
     """
-    slopes, constants, first_rows = packed
+    windows, sums, keys, picks = scratch
     periods, size, _ = out.shape
-    memory, width, lanes = len(start), slopes.shape[1], VECTOR_BYTES // out.itemsize
-    length = memory + _ROOM * size + width
-    runs = np.empty(_TOGETHER * length, out.dtype)
-    keys, picks = np.empty(_TOGETHER, np.uint64), np.empty(_TOGETHER, np.uint64)
     for low in range(first, last, _TOGETHER):
         count = min(_TOGETHER, last - low)
-        # A window's padding reads values yet to come; zero times a stale infinity is not zero.
-        runs[:] = 0
-        for path in range(count):
-            keys[path] = _compiled_hash(key, np.uint64(low + path))
+        for path in range(_TOGETHER):
+            keys[path] = scramble(key, np.uint64(low + path))
             column = min(low + path, start.shape[1] - 1)
-            for at in range(memory):
-                runs[path * length + at] = start[at, column]
+            for at in range(len(start)):
+                windows[path, at] = start[at, column]
         for period in range(periods):
-            window = period % _ROOM * size
-            if period and not window:
-                for run in range(0, count * length, length):
-                    for at in range(run, run + memory):
-                        runs[at] = runs[at + _ROOM * size]
             for equation in range(size):
-                offset = np.uint64(first_rows[equation])
-                choices = np.uint64(first_rows[equation + 1]) - offset
-                counter = np.uint64((elapsed + period) * size + equation)
+                offset, terms = packed.first_rows[equation], len(start) + equation
+                counter = (elapsed + period) * size + equation
+                draw(keys, counter, offset, packed.first_rows[equation + 1] - offset, picks)
                 if len(chosen):
                     for path in range(count):
-                        picks[path] = offset + np.uint64(chosen[period, equation, low + path])
-                else:
-                    for path in range(count):
-                        bits = _compiled_hash(keys[path], counter) >> np.uint64(32)
-                        picks[path] = offset + (bits * choices >> np.uint64(32))
-                values, extra = out[period, equation, low : low + count], added[period, equation]
-                newest = window + memory + equation
-                for path in range(count):
-                    row, run = np.intp(picks[path]) * width, path * length + window
-                    partial = multiply(load(slopes, row), load(runs, run))
-                    for at in range(lanes, memory + equation, lanes):
-                        partial = multiply_add(
-                            load(slopes, row + at), load(runs, run + at), partial
-                        )
-                    value = total(partial) + (constants[picks[path]] + extra)
-                    values[path] = runs[np.uintp(path * length + newest)] = value
+                        picks[path] = offset + chosen[period, equation, low + path]
+                _step(packed, picks, windows, terms, added[period, equation], sums)
                 if equation == 0 and (given.shape[1] > 1 or not np.isnan(given[period, 0])):
-                    for path in range(count):
+                    for path in range(_TOGETHER):
                         value = given[period, min(low + path, given.shape[1] - 1)]
                         if not np.isnan(value):
-                            values[path] = runs[path * length + newest] = value
-
-
-def drawn_rows(system: System, key: np.uint64, paths: int, horizon: int) -> Ints:
-    """The rows (horizon, K, paths) that `advance` draws for `key`."""
-    keys = _hash(key, np.arange(paths, dtype=np.uint64))
-    counters = np.arange(horizon * system.size, dtype=np.uint64).reshape(horizon, system.size, 1)
-    choices = np.array([[len(table)] for table in system.tables], dtype=np.uint64)
-    return ((_hash(keys, counters) >> np.uint64(32)) * choices >> np.uint64(32)).astype(np.int64)
+                            sums[0, path] = value
+                _record(sums, windows, terms, out[period, equation, low : low + count])
+            _slide(windows, size)
 
 
 def simulate_plainly(
