@@ -58,5 +58,5 @@
   }
 
   setInterval(check, 1000);
-  window.dash_clientside = { ...window.dash_clientside, jobs: { watch } };
+  window.dash_clientside = { ...window.dash_clientside, jobs: { watch, serverAnswers } };
 })();

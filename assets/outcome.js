@@ -59,6 +59,16 @@
     qvar.ask({ failure });
   };
 
+  // Dash drops a request that fails. Say so while the server is away, and ask again on its return.
+  let away = false;
+  setInterval(async () => {
+    if (document.documentElement.dataset.state !== "asking") return void (away = false);
+    const answers = await window.dash_clientside.jobs.serverAnswers();
+    if (answers && away) qvar.ask();
+    away = !answers;
+    if (away) setProps("message", { children: "The server is not answering. Trying again…" });
+  }, 3000);
+
   function copyLink(button) {
     const done = () => (button.textContent = "Link copied");
     // The clipboard is closed to pages served over plain HTTP, as internal servers often are.

@@ -147,11 +147,13 @@ def accepted(name: str, field: FieldInfo) -> str:
     if declared.options:
         return ("any of " if declared.is_list else "one of ") + ", ".join(declared.options)
     noun = {bool: "true or false", int: "a whole number", float: "a number"}.get(declared.kind, "")
-    words = {"ge": "from", "gt": "above", "le": "up to", "lt": "below"}
+    words = {"ge": "of at least", "gt": "above", "le": "at most", "lt": "below"}
     limits = _limits(field)
-    bounds = [f"{words[rule]} {limits[rule]:,}" for rule in words if rule in limits]
+    bounds = " and ".join(f"{words[rule]} {limits[rule]:,}" for rule in words if rule in limits)
+    if "ge" in limits and "le" in limits:
+        bounds = f"from {limits['ge']:,} to {limits['le']:,}"
     several = ", or several with commas" if declared.is_list and noun else ""
-    return " ".join([noun, *bounds]).strip() + several
+    return f"{noun} {bounds}".strip() + several
 
 
 def _describe(name: str, field: FieldInfo) -> Key:

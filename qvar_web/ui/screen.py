@@ -56,6 +56,14 @@ def analysis_screen(page: Page, address: Address, failure: InputError | None) ->
     return Screen(findings, [*answer.draw_sections(), python], message, search=address.search)
 
 
+def fault_screen(address: Address | None) -> Screen:
+    text = "This page could not be drawn. The fault is ours, and the server's log has the details."
+    workbook = address and html.A(
+        "Workbook", href=address.download(), download="", className="button"
+    )
+    return Screen(message=[alert(text, workbook, try_again())])
+
+
 def alert(text: str, *buttons: Any) -> html.Div:
     return html.Div([html.P(text), *buttons], className="notice alert")
 

@@ -1,5 +1,6 @@
 """The one callback that answers an address, and the few that run in the browser."""
 
+import traceback
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -9,13 +10,14 @@ from dash import ALL, ClientsideFunction, Dash, Input, Output, State, html, no_u
 
 from qvar_core.analyses import find_analysis
 from qvar_core.errors import InputError
+from qvar_web.jobs.log import log
 from qvar_web.ui import front, shell
 from qvar_web.ui.address import Address
 from qvar_web.ui.catalog import all_pages
 from qvar_web.ui.document import PRODUCT, write_document
 from qvar_web.ui.form import Uploads, draw_form
 from qvar_web.ui.page import CustomPage, Page
-from qvar_web.ui.screen import Screen, analysis_screen
+from qvar_web.ui.screen import Screen, analysis_screen, fault_screen
 
 _PARTS = ("menu", "intro", "settings", "method", "message", "findings", "sections")
 
@@ -67,7 +69,13 @@ def _answer(
     address = Address.read(name, search) if isinstance(page, Page) else None
     failed = visit.get("failure")
     failure = InputError(failed["message"], failed.get("key")) if failed else None
-    screen = _screen(name, address, search, failure)
+    try:
+        screen = _screen(name, address, search, failure)
+    except Exception as error:
+        # Unanswered, the browser would wait for ever. The log gets the place, and no user data.
+        place = "".join(traceback.format_tb(error.__traceback__)[-4:])
+        log.error("%s drawing a page\n%s", type(error).__name__, place)
+        screen = fault_screen(address)
 
     title, lead = _heading(name)
     parts |= {"menu": shell.menu(page, address), "message": list(screen.message)}

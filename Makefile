@@ -1,0 +1,49 @@
+# Every target makes its own environment in .venv first.
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: run test lint test-slow bench replicate reference pins chromium
+
+run: .venv/installed
+	$(BIN)/qvar serve $(ARGS)
+
+test: lint chromium
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile $(ARGS)
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+test-slow: chromium
+	$(BIN)/pytest -m slow $(ARGS)
+
+bench: chromium
+	$(BIN)/python -m benchmarks $(ARGS)
+
+replicate: .venv/installed-dev
+	$(BIN)/python -m replication $(ARGS)
+
+reference: .venv/installed
+	$(BIN)/python -m qvar_web.reference > docs/reference.md
+
+pins: .venv/installed-dev
+	$(BIN)/pip install --quiet uv
+	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --extra cluster \
+		--no-annotate --custom-compile-command "make pins" pyproject.toml -o requirements.txt
+
+chromium: .venv/installed-dev
+	@$(BIN)/python -m tests.browser.find_chromium
+
+$(BIN)/pip:
+	$(PYTHON) -m venv .venv
+
+# Python compiles what it imports, which is far less than what is installed.
+.venv/installed: pyproject.toml requirements.txt | $(BIN)/pip
+	$(BIN)/pip install --quiet --no-compile --constraint requirements.txt --editable .
+	@touch $@
+
+.venv/installed-dev: pyproject.toml requirements.txt | $(BIN)/pip
+	$(BIN)/pip install --quiet --no-compile --constraint requirements.txt --editable '.[dev,cluster]'
+	@touch .venv/installed $@
