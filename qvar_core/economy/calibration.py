@@ -148,7 +148,10 @@ def anchor_of(c: Calibration) -> Anchor:
     growth = calm_growth * exp(-c.expected_loss)
     beta = growth**c.curvature / rate
     if rate <= growth or beta >= 1:
-        raise NoSolution("trend growth is above the interest rate, so wealth has no bound")
+        raise NoSolution(
+            "trend growth is above the interest rate, so wealth has no bound",
+            "Raise interest or lower productivity_growth.",
+        )
     rental = rate * exp(c.expected_loss) - 1 + c.depreciation
     capital = MARKDOWN * alpha * (1 - c.public_share) / rental
     investment = (calm_growth - 1 + c.depreciation) * capital
@@ -156,14 +159,20 @@ def anchor_of(c: Calibration) -> Anchor:
     standard_upkeep = (1 - c.resilient_share) * (calm_growth - 1 + c.public_depreciation)
     resilient_upkeep = c.resilient_share * (growth - 1 + c.public_depreciation)
     if resilient_upkeep < 0:
-        raise NoSolution("the economy shrinks faster than resilient capital wears out")
+        raise NoSolution(
+            "the economy shrinks faster than resilient capital wears out",
+            "Set resilient_share to 0, or lower probability or damage.",
+        )
     public = c.public_investment / (standard_upkeep + resilient_upkeep)
     spending = c.public_consumption + public * (
         standard_upkeep + c.resilient_price * resilient_upkeep
     )
     consumption = 1 + c.net_imports - investment - spending
     if consumption <= 0:
-        raise NoSolution("investment and public spending leave nothing to consume")
+        raise NoSolution(
+            "investment and public spending leave nothing to consume",
+            "Lower public_consumption or public_investment, or raise net_imports.",
+        )
     odds = MARKDOWN * (1 - alpha) / (c.leisure * (1 + c.tax) * consumption)
     hours = odds / (1 + odds)
     intensity = capital ** (1 - c.public_share) * public**c.public_share

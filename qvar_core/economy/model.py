@@ -17,6 +17,8 @@ from qvar_core.economy.system import Value
 
 # The first of `Economy.conditions` that hold an expectation and bear on households' choices.
 EULER_CONDITIONS = 4
+# Each doubles the digits of a first guess that is already within a few percent.
+_NEWTON_STEPS = 4
 
 
 class Quarter:
@@ -115,9 +117,22 @@ class Quarter:
         return self.bar.public_investment * exp(-self.c.rebuilding * self.standard_gap)
 
     @cached_property
+    def resilient_gap(self) -> Value:
+        """log(ka/k̄a). Rule (20) and law (19) both hold this quarter's ka: Newton's method."""
+        if "resilient_capital" not in self.state:
+            return 0.0
+        bar, response = self.bar, self.c.rebuilding
+        kept = (1 - self.c.public_depreciation) * self.sheltered / bar.resilient_capital
+        upkeep = bar.resilient_investment / bar.resilient_capital
+        gap = log(kept + upkeep)
+        for _ in range(_NEWTON_STEPS):
+            built = upkeep * exp(-response * gap)
+            gap = gap - (gap - log(kept + built)) / (1 + response * built / (kept + built))
+        return gap
+
+    @cached_property
     def resilient_investment(self) -> Value:
-        gap = self.policy.get("resilient_capital", 0.0)
-        return self.bar.resilient_investment * exp(-self.c.rebuilding * gap)
+        return self.bar.resilient_investment * exp(-self.c.rebuilding * self.resilient_gap)
 
     @cached_property
     def spending(self) -> Value:
@@ -168,6 +183,15 @@ class Quarter:
 class Economy:
     """The model as a `System`. A policy that is switched off adds no state."""
 
+    policies: tuple[str, ...] = (
+        "certainty",
+        "capital_price",
+        "investment",
+        "inflation",
+        "hours",
+        "welfare_ahead",
+    )
+
     def __init__(self, calibration: Calibration) -> None:
         self.calibration = c = calibration
         self.anchor = anchor_of(c)
@@ -179,10 +203,7 @@ class Economy:
             *resilient,
             *lasting_grant,
         )
-        self.policies: tuple[str, ...] = (
-            *("certainty", "capital_price", "investment", "inflation", "hours", "welfare_ahead"),
-            *resilient,
-        )
+        self.stocks: tuple[str, ...] = ("capital", "public_capital", *resilient)
         # Disaster or none, times five nodes that match two normals' moments up to the third.
         normals = np.sqrt(3) * np.tile([[0, 1, -1, 0, 0], [0, 0, 0, 1, -1]], 2)
         self.shocks = self.state_shocks(np.repeat([0, 1], 5), *normals)
@@ -213,7 +234,7 @@ class Economy:
             "investment": now.policy["investment"],
             "debt": log(now.debt / bar.debt),
             "tax": c.tax_persistence * state["tax"] + c.tax_response * state["debt"],
-            "resilient_capital": now.policy.get("resilient_capital"),
+            "resilient_capital": now.resilient_gap,
             "grant": now.grant_gap,
         }
         return [laws[name] for name in self.states]
@@ -242,7 +263,4 @@ class Economy:
             (now.output + now.net_imports) / now.absorption,  # resources, (25)
             outlook ** (1 - gamma),  # the certainty equivalent of W′
         ]
-        if "resilient_capital" in now.policy:  # its law of motion, (19)
-            stock = (1 - c.public_depreciation) * now.sheltered + now.resilient_investment
-            ratios.append(stock / (bar.resilient_capital * exp(now.policy["resilient_capital"])))
         return [ratio - 1 for ratio in ratios]

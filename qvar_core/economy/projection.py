@@ -70,7 +70,8 @@ class Projection:
 
         Adding the monomial m to a policy moves a residual by A(s)·m(s) + E[B(s)·m(s')]. The
         series A and B are its derivatives in that policy today and tomorrow, so two small bumps
-        for each policy give the columns of all its monomials.
+        for each policy give the columns of all its monomials. Single precision is enough to
+        aim a step: the residuals, in double, decide where the steps end.
         """
         basis, weights = self._basis, self._system.weights
         size, count = coefficients.shape
@@ -78,15 +79,17 @@ class Projection:
         base, substitution = self._evaluate(coefficients, still, still)
         today = (self._evaluate(coefficients, bumps, still)[0] - base) @ weights / _BUMP
         tomorrow = (self._evaluate(coefficients, still, bumps)[0] - base) * weights / _BUMP
-        monomials_ahead = (substitution[:, :, 0] @ self._shifts).reshape(-1, size)
+        monomials_ahead = (
+            (substitution[:, :, 0] @ self._shifts).reshape(-1, size).astype(np.float32)
+        )
         # Multiplication by B at each node, as one sparse matrix over (node, monomial).
         columns = (basis.right[:, None] + size * np.arange(len(weights))).ravel()
         starts = len(weights) * np.searchsorted(basis.out, np.arange(size + 1))
-        jacobian = np.zeros((count, size, count, size))
+        jacobian = np.zeros((count, size, count, size), dtype=np.float32)
         for condition, policy in np.ndindex(count, count):
             block = jacobian[condition, :, policy]
             block[basis.out, basis.right] = today[condition, basis.left, policy]
-            slope = tomorrow[condition, :, policy]
+            slope = tomorrow[condition, :, policy].astype(np.float32)
             if slope.any():
                 product = sparse.csr_array((slope[basis.left].ravel(), columns, starts))
                 block += product @ monomials_ahead
@@ -95,11 +98,11 @@ class Projection:
     def stepper(self, coefficients: Floats) -> Callable[[Floats], _Step]:
         """Newton's step from any point, with the Jacobian held at `coefficients`."""
         # The transpose is in Fortran's order, so it is factorised where it lies.
-        factors, pivots, _ = lapack.dgetrf(self.jacobian(coefficients).T, overwrite_a=True)
+        factors, pivots, _ = lapack.sgetrf(self.jacobian(coefficients).T, overwrite_a=True)
         scale = 1 + np.abs(coefficients)
 
         def step_from(point: Floats) -> _Step:
-            flat = lapack.dgetrs(factors, pivots, -self.residuals(point).ravel(), trans=1)[0]
+            flat = lapack.sgetrs(factors, pivots, -self.residuals(point).ravel(), trans=1)[0]
             change = flat.reshape(-1, len(point)).T
             return _Step(change, float(np.abs(change / scale).max()))
 

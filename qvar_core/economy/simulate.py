@@ -1,5 +1,6 @@
 """Simulation of any solved system, without pruning, and its errors along a path."""
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,16 +24,14 @@ def simulate(solution: Solution, shocks: Floats, first: Floats | float = 0.0) ->
 
     Period 0 is `first` itself, so its shocks are not used. A path that explodes ends in NaN.
     """
-    basis, count = solution.basis, len(shocks)
-    polynomials = np.hstack([solution.transition(), solution.coefficients]).T.copy()
+    move = _mover(solution)
     states = shocks.copy()
     states[:, 0] = np.reshape(first, (-1, 1))
-    policies = np.empty((len(polynomials) - count, *shocks.shape[1:]))
+    policies = np.empty((len(solution.system.policies), *shocks.shape[1:]))
     with np.errstate(all="ignore"):
         for t in range(shocks.shape[1]):
-            values = polynomials @ basis.monomials(states[:, t])
-            policies[:, t] = values[count:]
-            states[:, t + 1 : t + 2] += values[:count, None]
+            policies[:, t], drift = move(states[:, t])
+            states[:, t + 1 : t + 2] += drift[:, None]
         return Paths(states, period_of(solution.system, states, policies))
 
 
@@ -51,14 +50,34 @@ def equation_errors(solution: Solution, states: Floats) -> Floats:
     """(conditions + states, points) absolute errors at (states, points).
 
     First come the conditions' expected residuals. Then, for each state, the gap between its law
-    of motion and the polynomial that simulations use in its place.
+    of motion and what simulations use in its place.
     """
     system = solution.system
     with np.errstate(all="ignore"):
         now = solution.at(states)
-        drift = solution.transition().T @ solution.basis.monomials(states)
+        _, drift = _mover(solution)(states)
         expected = sum(
             weight * np.array(system.conditions(now, solution.at(drift + shock[:, None])))
             for weight, shock in zip(system.weights, system.shocks.T, strict=True)
         )
         return np.abs(np.vstack([expected, np.array(system.drift(now)) - drift]))
+
+
+def _mover(solution: Solution) -> Callable[[Floats], tuple[Floats, Floats]]:
+    """From (states, points) to the policies there, and the next states before their shocks.
+
+    States follow their Taylor polynomials, as in the paper. But a quadratic has a second fixed
+    point, past which a slow stock runs away, so at order 2 such stocks follow their exact laws.
+    """
+    system, basis, count = solution.system, solution.basis, len(solution.system.policies)
+    polynomials = np.hstack([solution.coefficients, solution.transition()]).T.copy()
+    exact = [system.states.index(name) for name in system.stocks if solution.order == 2]
+
+    def move(states: Floats) -> tuple[Floats, Floats]:
+        values = polynomials @ basis.monomials(states)
+        policies, drift = values[:count], values[count:]
+        if exact:
+            drift[exact] = np.array(system.drift(period_of(system, states, policies)))[exact]
+        return policies, drift
+
+    return move

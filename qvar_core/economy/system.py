@@ -14,7 +14,14 @@ Value = Any
 
 
 class NoSolution(ArithmeticError):
-    """The model has no usable solution. The message is a clause that says why."""
+    """The model has no usable solution. The message is a clause that says why.
+
+    `cure` says what to change, where the cause is plain.
+    """
+
+    def __init__(self, reason: str, cure: str = "") -> None:
+        super().__init__(reason)
+        self.cure = cure
 
 
 class System(Protocol):
@@ -25,6 +32,8 @@ class System(Protocol):
 
     states: tuple[str, ...]
     policies: tuple[str, ...]
+    # The states that build up slowly, and so wander far from the point of expansion.
+    stocks: tuple[str, ...]
     # Quadrature: (states, nodes) shocks of mean zero, and (nodes,) probabilities.
     shocks: Floats
     weights: Floats

@@ -29,6 +29,10 @@ from qvar_core.result import Notice, Result
 _SOURCE = "Simulated from the model of Cantelmo, Melina and Papageorgiou (2019)"
 # The largest Euler error along a response that is still shown.
 _RESPONSE_ERROR = 0.05
+_USUAL_CURE = (
+    "Most often debt outruns the tax rule. Try a stronger tax response to debt (tax_response=0.4), "
+    "rarer or smaller disasters, smaller grants, or values nearer the defaults."
+)
 
 _TABLES = {
     "outcomes": Table(
@@ -117,11 +121,8 @@ def _refusing(subject: str) -> Iterator[None]:
     try:
         yield
     except NoSolution as failure:
-        raise InputError(
-            f"{subject} has no usable solution with these settings: {failure}. Most often debt "
-            "outruns the tax rule. Try a stronger tax response to debt (tax_response=0.4), smaller "
-            "damage or grants, or values nearer the defaults."
-        ) from None
+        problem = f"{subject} has no usable solution with these settings: {failure}."
+        raise InputError(f"{problem} {failure.cure or _USUAL_CURE}") from None
 
 
 def _spread(by_path: Floats, level: float) -> dict[str, Floats]:

@@ -1,0 +1,245 @@
+"""What repeated disasters cost a small economy in the long run, and what aid buys."""
+
+import pandas as pd
+
+from qvar_web.ui import kit
+from qvar_web.ui.controls import Control
+from qvar_web.ui.kit import Chart, Line, Listing, Page, Panel, Points, Rule, Section, View
+
+from ._economy_aid import aid_finding, aid_section
+
+_HEADLINE = ("growth", "debt", "welfare")
+_RESPONSES = ("gdp", "consumption", "investment", "public_investment", "debt", "tax")
+_SET_BY_EXPERIMENTS = (
+    *("grants", "grant_persistence", "resilient_share", "donor_share", "premium", "rebuilding"),
+    *("tax_response", "tax_persistence", "public_depreciation", "damage_persistence"),
+)
+
+
+def findings(view: View) -> list[str]:
+    outcomes = view.rows("outcomes").set_index("variable")
+    growth, debt, welfare = outcomes["estimate"][list(_HEADLINE)]
+    used = view.rows("calibration").set_index("parameter")["country"]
+    spread = ""
+    if view.spec.draws == "fresh":
+        low, high = (_points(outcomes[end]["growth"]) for end in ("low", "high"))
+        spread = f" (a gap of {low} to {high} in {kit.percent(view.spec.level)} of histories)"
+    first = (
+        f"With a {_share(used['probability'])} chance each year of a disaster that costs "
+        f"{_share(used['damage'])} of GDP, the simulated economy grows {abs(growth):.2f} points a "
+        f"year {'slower' if growth < 0 else 'faster'} than its peer{spread}. Its public debt is "
+        f"{abs(debt):.2f} points of GDP {'higher' if debt > 0 else 'lower'}, and its welfare "
+        f"{'loss' if welfare > 0 else 'gain'} is {abs(welfare):.2f}% of consumption."
+    )
+    return [first, *_climate_finding(view, used["damage"], used["probability"]), *aid_finding(view)]
+
+
+def _points(value: float) -> str:
+    return f"{value:+.2f}".replace("-", "−")
+
+
+def _share(fraction: float) -> str:
+    return kit.percent(float(f"{fraction:.3g}"))
+
+
+def _climate_finding(view: View, damage: float, probability: float) -> list[str]:
+    """Sets the other climate beside the one that the first sentence describes."""
+    rows = view.rows("climate")
+    other = rows[(rows["damage"] != damage) | (rows["probability"] != probability)]
+    if other.empty:
+        return []
+    gap, first = other.set_index("variable")["estimate"], other.iloc[0]
+    return [
+        f"In {'a changed' if first['climate'] == 'changed' else 'today’s'} climate, with a "
+        f"{_share(first['probability'])} chance and damage of {_share(first['damage'])}, the gaps "
+        f"are {_points(gap['growth'])} points for growth and {_points(gap['debt'])} for debt, and "
+        f"the welfare loss is {_points(gap['welfare']).lstrip('+')}%."
+    ]
+
+
+def sections(view: View) -> list[Section]:
+    return [_long_run(view), aid_section(view), _one_disaster(view), _paper(view), _checks(view)]
+
+
+def _range_name(view: View) -> str:
+    return f"{kit.percent(view.spec.level)} of histories"
+
+
+def _long_run(view: View) -> Section:
+    is_fresh = view.spec.draws == "fresh"
+    name = f"Mean, and {_range_name(view)}" if is_fresh else "The paper’s history"
+    panels = []
+    for variable in _HEADLINE:
+        rows = view.rows("climate", variable=variable)
+        climates = rows["climate"].str.capitalize()
+        dots = Points(climates, rows["estimate"], name, low=rows["low"], high=rows["high"], size=10)
+        axis = {"range": [-0.6, len(rows) - 0.4]}
+        marks: list[kit.Mark] = [dots, Rule(y=0, name="The peer")]
+        panels.append(Panel(view.label(variable), marks, "Climate", view.unit(variable), axis))
+    behind = kit.banded(view.rows("divergence"), "Mean", _range_name(view), x="year")
+    if not is_fresh:
+        behind = [Line(view.rows("divergence")["year"], view.rows("divergence")["estimate"], name)]
+    charts = [
+        Chart(
+            "Long-run gaps to the peer, today and under climate change",
+            panels,
+            ["climate"],
+            "Averages over 225 simulated years. The ranges show luck with disasters, not doubt "
+            "about the model.",
+            columns=3,
+            height=220,
+        ),
+        Chart(
+            "GDP against the peer’s, from an equal start",
+            [Panel("", behind, "Years", "% of the peer’s GDP")],
+            ["divergence"],
+            "Each disaster lowers the trend for good, so the gap keeps widening.",
+        ),
+    ]
+    return Section("The long run", "", charts)
+
+
+def _one_disaster(view: View) -> Section:
+    against = view.choose(
+        "against",
+        "Measured against",
+        {"estimate": "The path without the disaster", "from_start": "The quarter before it"},
+    )
+    panels = []
+    for variable in _RESPONSES:
+        marks: list[kit.Mark] = [Rule(y=0)]
+        for disaster, colour in {"typical": kit.BLUE, "extreme": kit.RED}.items():
+            rows = view.rows("responses", variable=variable, disaster=disaster)
+            if len(rows):
+                name = f"{disaster.capitalize()}: {_share(rows['damage'].iloc[0])} of GDP"
+                marks.append(Line(rows["horizon"], rows[against.value], name, colour))
+        panels.append(Panel(view.label(variable), marks, view.horizon_axis, view.unit(variable)))
+    note = (
+        "The disaster strikes at the stochastic steady state. The paper measures against the "
+        "quarter before, where ordinary growth looks like recovery; against the path without the "
+        "disaster, the loss of GDP is permanent."
+    )
+    chart = Chart("Responses to one disaster", panels, ["responses"], note, columns=3, height=200)
+    return Section("After one disaster", "", [against, chart])
+
+
+def _paper(view: View) -> Section:
+    rows = view.rows("outcomes")
+    frame = pd.DataFrame(
+        {
+            "Against the peer": [f"{view.label(v)} ({view.unit(v)})" for v in rows["variable"]],
+            "Ours": rows["estimate"],
+        }
+    )
+    is_fresh, is_published = view.spec.draws == "fresh", rows["published"].notna().any()
+    if is_fresh:
+        frame["Low"], frame["High"] = rows["low"], rows["high"]
+    text = "The paper has no figures for these settings."
+    links = []
+    if is_published:
+        frame["Published"] = rows["published"]
+        text = (
+            "The published figures rest on one simulated history, with fewer disasters than "
+            "expected, and on a rougher measure of GDP."
+        )
+        if is_fresh:
+            links = [kit.Link("Use the paper’s history and measure", {"draws": "published"})]
+    note = (
+        f"{f'Low and high enclose {_range_name(view)}. ' if is_fresh else ''}As in the paper, the "
+        "last six rows divide by the disaster-prone country’s level, so they can pass −100."
+    )
+    formats = dict.fromkeys(frame.columns[1:], lambda value: _points(value).lstrip("+"))
+    listing = Listing("All long-run outcomes", frame, ["outcomes"], note, formats)
+    return Section("Beside the paper", text, [listing, *links])
+
+
+def _checks(view: View) -> Section:
+    errors = view.rows("accuracy", equations="euler")
+    accuracy = pd.DataFrame(
+        {
+            "Order": errors["order"],
+            "Typical quarter (%)": 100 * 10 ** errors["mean"],
+            "Worst quarter (%)": 100 * 10 ** errors["worst"],
+        }
+    )
+    country, peer = (view.rows("steady_state", economy=name) for name in ("country", "peer"))
+    steady = pd.DataFrame(
+        {
+            "Variable": country["variable"].str.replace("_", " ").str.capitalize().to_numpy(),
+            "Anchor": country["anchor"].to_numpy(),
+            "Stochastic": country["stochastic"].to_numpy(),
+            "Peer, stochastic": peer["stochastic"].to_numpy(),
+        }
+    )
+    blocks = [
+        Listing(
+            "Errors by order of the solution",
+            accuracy,
+            ["accuracy"],
+            "A quarter’s largest Euler error along simulated histories, disasters included. "
+            "A typical one under 0.1% counts as accurate.",
+        ),
+        Listing(
+            "Steady states",
+            steady,
+            ["steady_state"],
+            "Quarterly levels in the model’s own units, without the trend; hours and the tax rate "
+            "are fractions. The anchor is the steady state without risk.",
+        ),
+    ]
+    return Section("How accurate is the solution?", "", blocks, folded=True)
+
+
+PAGE = Page(
+    name="economy",
+    label="Long-run cost",
+    question=kit.Question.COUNTRIES,
+    rank=40,
+    title="What do repeated disasters cost, and what does aid buy?",
+    lead="Simulations of a small developing economy whose households and government know that "
+    "disasters will come.",
+    controls=[
+        Control("country", clears=("probability", "damage")),
+        "probability",
+        "damage",
+        Control("experiment", clears=_SET_BY_EXPERIMENTS),
+        kit.Slider("grants", 0, 35, 0.5),
+        kit.Slider("resilient_share", 0, 0.95, 0.05),
+        "donor_share",
+    ],
+    findings=findings,
+    sections=sections,
+    method=r"""
+Each quarter a disaster strikes ($d = 1$) with probability $p = 1 - (1 - P)^{1/4}$. It cuts private
+capital, standard public capital and the trend by the factor $e^{-\theta}$, where $\ln \theta$
+follows an AR(1). Resilient public capital survives, and costs more. Households have Epstein-Zin
+preferences over $U = c(1 - l)^\nu$:
+
+$$V_t^{1-\psi} = U_t^{1-\psi} + \beta (E_t V_{t+1}^{1-\gamma})^{(1-\psi)/(1-\gamma)}.$$
+
+The government borrows abroad, rebuilds, and raises the consumption tax as debt rises. Grants follow
+$\ln(\phi / \bar\phi) = \rho_{\phi d}(d\theta - p\bar\theta)$, with strength $\rho_{\phi d}$.
+
+Taylor projection writes each decision as a polynomial in the states, and makes every condition and
+its derivatives hold at the anchor with shocks at their full size. The country and its peer are then
+simulated for 1,000 quarters on the same random numbers, and the first 99 are dropped. The welfare
+loss is $100(1 - \bar W / \bar W_{peer})$, where $W$ is $V$ without trend growth.
+
+The equations are those that reproduce the paper's tables, which differ in places from the printed
+ones: debt is nominal, the discount factor carries the Epstein-Zin term, and each experiment derives
+$\beta$ from the interest rate.
+""",
+    citation="Cantelmo, Melina and Papageorgiou, “Macroeconomic Outcomes in Disaster-Prone "
+    "Countries”.",
+    terms={
+        "peer": "the same economy, rarely struck: by default a 0.28% chance a year of a disaster "
+        "that costs 0.52% of GDP",
+        "welfare loss": "the share of consumption that the peer's households would have to give up "
+        "for ever to be as badly off, leaving the lost growth aside",
+        "histories": "simulated runs of 250 years, each with its own luck",
+        "resilient infrastructure": "public capital built, at extra cost, to survive disasters",
+        "stochastic steady state": "where the economy settles when shocks are expected but none "
+        "comes",
+        "Euler error": "how far a simulated decision is from the best one, as a share",
+    },
+)
