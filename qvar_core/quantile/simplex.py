@@ -279,7 +279,10 @@ def walk(
         jumped = not sound
         if not sound:
             sound = _restart(v, rows, nearest)
-        if sound and basis.max() >= 0:
+        highest = -1
+        for row in basis:
+            highest = max(highest, row)
+        if sound and highest >= 0:
             sound = jumped = _install(v, rows, basis)
         for _ in range(3):
             if not sound:

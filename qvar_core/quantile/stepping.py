@@ -28,7 +28,7 @@ from qvar_core.quantile.system import System
 
 # Paths that advance together: their windows and one equation's table fit in the first cache.
 _TOGETHER = 64
-# Windows are multiplied in pieces of a fixed length, which is twice as fast as a loop of any length.
+# Windows are multiplied in pieces of a fixed length: twice as fast as a loop of any length.
 _PIECE = 48
 
 

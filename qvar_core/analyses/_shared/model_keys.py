@@ -87,3 +87,10 @@ class ModelSpec(SampleSpec):
         """All that the fit depends on, for `reuse`."""
         values = sample.frame.to_numpy(dtype=np.float64)
         return values, sample.skipped, self.lags, self.grid, self.disaster_grid
+
+    def fit_effort(self) -> tuple[int, float]:
+        """The number of variables, and a rough forecast of one fit's seconds on one core."""
+        periods, size = self.sample().frame.shape
+        terms, points = (self.lags + 1) * size, sum(map(len, self.grids(size)))
+        pivots = 3 * size * max(periods, terms) + 2 * points
+        return size, 0.005 + (pivots + 2 * points) * (1e-6 + 1e-10 * terms * (periods + 3 * terms))

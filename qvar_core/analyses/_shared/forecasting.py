@@ -1,0 +1,50 @@
+"""What the analyses that forecast from a chosen period have in common."""
+
+from dataclasses import asdict
+
+import numpy as np
+import pandas as pd
+
+from qvar_core.analyses._shared.reuse import reuse
+from qvar_core.arrays import Floats
+from qvar_core.data.periods import locate
+from qvar_core.data.sample import Sample
+from qvar_core.errors import InputError
+from qvar_core.linear.mean_forecasts import LinearFits, bootstrap_fits
+from qvar_core.linear.var import LinearVAR, fit_var
+from qvar_core.progress import Progress
+
+
+def history_to(sample: Sample, origin: str | None, lags: int, key: str) -> tuple[pd.Period, Floats]:
+    """A forecast's last observed period, by default the sample's, and the `lags` rows up to it.
+
+    It may lie outside the sample, wherever the data reach. `key` is blamed if it cannot be used.
+    """
+    frame = sample.data.frame[sample.frame.columns]
+    last = locate(frame.index, origin or str(sample.frame.index[-1]), key)
+    complete = np.isfinite(frame).all(axis=1).rolling(lags).sum() == lags
+    if not complete.iloc[last]:
+        usable = np.flatnonzero(complete)
+        advice = "Use fewer lags."
+        if len(usable):
+            nearest = frame.index[usable[np.abs(usable - last).argmin()]]
+            advice = f"The nearest {sample.period} that has them is {nearest}."
+        raise InputError(
+            f"A forecast from {frame.index[last]} needs every variable's values for the {lags} "
+            f"{sample.period}(s) up to it. {advice}",
+            key,
+        )
+    return frame.index[last], frame.to_numpy(dtype=np.float64)[last + 1 - lags : last + 1]
+
+
+def linear_fits(
+    sample: Sample, lags: int, replications: int, seed: int, progress: Progress
+) -> tuple[LinearVAR, LinearFits]:
+    """The least-squares VAR on the same rows as the quantile VAR, and its bootstrap refits."""
+    values = sample.frame.to_numpy(dtype=np.float64)
+    fitted = fit_var(values, lags, skipped=sample.skipped)
+    refits = reuse(
+        lambda: asdict(bootstrap_fits(fitted, replications, seed, progress)),
+        *("linear-refits", values, sample.skipped, lags, replications, seed),
+    )
+    return fitted, LinearFits(**refits)

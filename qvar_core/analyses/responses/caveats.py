@@ -1,0 +1,79 @@
+"""What a reader must know before quoting the responses."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from qvar_core.analyses.responses.setting import Setting
+from qvar_core.analyses.responses.spec import ResponsesSpec
+from qvar_core.result import Notice
+
+
+def caveats(spec: ResponsesSpec, setting: Setting) -> list[Notice]:
+    about = (_bands(spec), _grid(spec, setting), _shock(spec, setting), _origin(spec, setting))
+    return [*setting.sample.notices, *(notice for some in about for notice in some)]
+
+
+def _bands(spec: ResponsesSpec) -> Iterator[Notice]:
+    if spec.bands == "subsample":
+        yield Notice(
+            "These bands are the paper's subsampling bands. They hold the coefficients fixed, so "
+            "they show simulation noise, not how sure the estimates are. bands=bootstrap does.",
+            "Show estimation uncertainty",
+            {"bands": "bootstrap"},
+        )
+    elif spec.replications * (1 - spec.level) < 4 - 1e-9:
+        yield Notice(
+            f"{spec.replications} refits are too few to place the ends of a "
+            f"{100 * spec.level:.4g}% band. Raise replications, or lower the level."
+        )
+
+
+def _grid(spec: ResponsesSpec, setting: Setting) -> Iterator[Notice]:
+    first, last = setting.system.quantiles[-1][[0, -1]]
+    if spec.quantiles[0] < first or spec.quantiles[-1] > last:
+        yield Notice(
+            f"The model is fitted only from the {100 * first:.4g}% to the {100 * last:.4g}% "
+            "quantile, so quantiles beyond those are too mild, most of all in the first "
+            f"{setting.sample.period}."
+        )
+
+
+def _shock(spec: ResponsesSpec, setting: Setting) -> Iterator[Notice]:
+    shock, observed = setting.shock, setting.observed
+    variable = setting.sample.variables[shock.impulse]
+    if spec.cost and spec.shock != ResponsesSpec.model_fields["shock"].default:
+        yield Notice(
+            "Both a cost and a shock size are given. The cost is used.",
+            "Use the shock size",
+            {"cost": ""},
+        )
+    if shock.impulse == 0 and not variable.billions and abs(observed.mean()) > observed.std():
+        yield Notice(
+            f"The shock sets the level of “{variable.name}” to {shock.sizes[0]:.4g}, against its "
+            f"mean of {observed.mean():.4g}. That suits a disaster measure, which rests near "
+            "zero. To add a shock to a variable instead, put another variable first."
+        )
+    if shock.impulse == 0:
+        is_beyond = shock.sizes.max() > observed.max() or shock.sizes.min() < min(observed.min(), 0)
+        seen = f"values from {observed.min():.4g} to {observed.max():.4g}"
+    else:
+        largest = (
+            setting.sample.frame[variable.name].mask(setting.sample.skipped).diff().abs().max()
+        )
+        is_beyond = abs(shock.sizes).max() > largest
+        seen = f"changes of at most {largest:.4g} in a {setting.sample.period}"
+    if is_beyond:
+        yield Notice(
+            f"The shock lies beyond the sample, in which “{variable.name}” has {seen}. "
+            "The model extends straight lines to it."
+        )
+
+
+def _origin(spec: ResponsesSpec, setting: Setting) -> Iterator[Notice]:
+    lags = pd.period_range(end=setting.origin, periods=spec.lags)
+    if lags.isin(setting.sample.frame.index[setting.sample.skipped]).any():
+        yield Notice(
+            f"The forecast from {setting.origin} starts from periods that the fit skips. "
+            "Choose another origin if their values are not to be trusted."
+        )

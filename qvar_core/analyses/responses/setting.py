@@ -1,0 +1,70 @@
+"""What a spec describes before anything is simulated: the model, the origin and the shock."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from qvar_core.analyses._shared.forecasting import history_to
+from qvar_core.analyses.responses.spec import ShockSpec
+from qvar_core.arrays import Floats
+from qvar_core.data.sample import Sample
+from qvar_core.errors import InputError
+from qvar_core.quantile.shocks import Shock
+from qvar_core.quantile.system import System
+
+
+@dataclass(frozen=True)
+class Setting:
+    """`history` holds the lags up to `origin`."""
+
+    sample: Sample
+    system: System
+    origin: pd.Period
+    history: Floats
+    shock: Shock
+
+    @classmethod
+    def of(cls, spec: ShockSpec, sample: Sample) -> "Setting":
+        shock = _shock(spec, sample)
+        system = spec.system(sample)
+        return cls(sample, system, *history_to(sample, spec.origin, spec.lags, "origin"), shock)
+
+    @property
+    def observed(self) -> pd.Series:
+        """The shocked variable over the sample, but for skipped periods."""
+        return _observed(self.sample, self.shock.impulse)
+
+
+def _observed(sample: Sample, variable: int) -> pd.Series:
+    return sample.frame.iloc[:, variable][~sample.skipped]
+
+
+def _shock(spec: ShockSpec, sample: Sample) -> Shock:
+    impulse = _impulse(spec.impulse, list(sample.frame.columns))
+    variable = sample.variables[impulse]
+    if spec.cost:
+        if not variable.billions:
+            raise InputError(
+                f"“{variable.name}” is not known to be a cost in dollars. Leave the cost empty, "
+                "and give the shock in standard deviations.",
+                "cost",
+            )
+        return Shock(impulse, np.array(spec.cost) / variable.billions)
+    if impulse == 0 and variable.billions and min(spec.shock) < 0:
+        raise InputError("A disaster cannot cost less than nothing. Give a number from 0.", "shock")
+    return Shock(impulse, np.array(spec.shock) * _observed(sample, impulse).std())
+
+
+def _impulse(name: str | None, names: list[str]) -> int:
+    if name is None:
+        return 0
+    if name in names:
+        return names.index(name)
+    folded = [own.casefold() for own in names]
+    if name.casefold() not in folded:
+        raise InputError(
+            f"“{name[:60]}” is not among the model's variables. Choose from {', '.join(names)}.",
+            "impulse",
+        )
+    return folded.index(name.casefold())

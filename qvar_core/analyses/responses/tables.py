@@ -1,0 +1,111 @@
+"""The tables of `responses`."""
+
+import numpy as np
+import pandas as pd
+
+from qvar_core.analyses._shared.analysis import Table
+from qvar_core.analyses._shared.sample_keys import VARIABLES_TABLE
+from qvar_core.analyses._shared.tidy import tidy
+from qvar_core.analyses.responses.setting import Setting
+from qvar_core.analyses.responses.spec import ResponsesSpec
+from qvar_core.arrays import Floats
+from qvar_core.quantile.responses import Responses
+from qvar_core.quantile.statistics import MOMENTS
+
+_CELL, _BAND = ("variable", "horizon"), ("estimate", "low", "high")
+_PAIR = ("without_shock", "with_shock")
+
+TABLES = {
+    "quantiles": Table(
+        "How far the shock moves each quantile of the forecast, with its band, and the quantile "
+        "itself without and with the shock.",
+        (*_CELL, "quantile", *_BAND, *_PAIR),
+    ),
+    "moments": Table(
+        "The same for the mean, sd, skewness and kurtosis. While the shock sets a variable it has "
+        "no skewness or kurtosis, and their responses are given as 0.",
+        (*_CELL, "moment", *_BAND, *_PAIR),
+    ),
+    "linear": Table(
+        "The linear VAR's response of the mean, with its residual-bootstrap band.", (*_CELL, *_BAND)
+    ),
+    "risk": Table(
+        "For the `lower` and `upper` tail of chance `risk_level`: its quantile (`at_risk`) and the "
+        "mean beyond that (`shortfall`). `estimate` is the change.",
+        (*_CELL, "tail", "measure", "estimate", *_PAIR),
+    ),
+    "chances": Table(
+        "The chance of a value `below` and `above` the threshold. `estimate` is the change.",
+        (*_CELL, "side", "threshold", "estimate", *_PAIR),
+    ),
+    "densities": Table(
+        "Forecast densities `without_shock` and `with_shock`. A value that is certain has none.",
+        (*_CELL, "case", "x", "density"),
+    ),
+    "shock": Table(
+        "Each period of the shock: its size in the variable's unit and in standard deviations, "
+        "whether that is `set` or `added`, and the forecast's last observed period.",
+        ("variable", "horizon", "month", "value", "unit", "sigmas", "sd", "applied", "origin"),
+    ),
+    "variables": VARIABLES_TABLE,
+}
+
+
+def build_tables(
+    spec: ResponsesSpec, setting: Setting, found: Responses, linear: Floats
+) -> dict[str, pd.DataFrame]:
+    """`linear` is (3, horizon, K): the estimate and the ends of its band."""
+    cells = {"variable": setting.sample.frame.columns, "horizon": range(1, spec.horizon + 1)}
+
+    def table(axes: dict, **arrays: Floats) -> pd.DataFrame:
+        return tidy(cells | axes, **{name: a.swapaxes(0, 1) for name, a in arrays.items()})
+
+    def changes(name: str) -> dict[str, Floats]:
+        without, shocked = found.without[name], found.shocked[name]
+        return {"estimate": shocked - without, "without_shock": without, "with_shock": shocked}
+
+    bands = np.stack([found.estimate, found.low, found.high])
+    is_certain = (found.without["statistics"][..., -3] == 0) | (
+        found.shocked["statistics"][..., -3] == 0
+    )
+    bands[:, is_certain, -2:] = 0.0
+    columns = changes("statistics") | dict(zip(_BAND, bands, strict=True))
+    columns = {name: columns[name] for name in (*_BAND, *_PAIR)}
+    chances = table({"side": ("below", "above")}, **changes("chances"))
+    chances.insert(3, "threshold", spec.threshold)
+    curves = np.stack([found.without["densities"], found.shocked["densities"]], axis=2)
+    points = {"case": _PAIR, "point": range(curves.shape[3])}
+    densities = table(points, x=curves[..., 0], density=curves[..., 1]).drop(columns="point")
+    has_curve = curves[..., 1].any(axis=-1).swapaxes(0, 1).repeat(curves.shape[3])
+    return {
+        "quantiles": table(
+            {"quantile": spec.quantiles}, **{name: a[..., :-4] for name, a in columns.items()}
+        ),
+        "moments": table({"moment": MOMENTS}, **{name: a[..., -4:] for name, a in columns.items()}),
+        "linear": table({}, **dict(zip(_BAND, linear, strict=True))),
+        "risk": table(
+            {"tail": ("lower", "upper"), "measure": ("at_risk", "shortfall")}, **changes("risks")
+        ),
+        "chances": chances,
+        "densities": densities[has_curve],
+        "shock": _shock_table(setting),
+        "variables": setting.sample.describe(),
+    }
+
+
+def _shock_table(setting: Setting) -> pd.DataFrame:
+    shock, sd = setting.shock, setting.observed.std()
+    variable, horizons = setting.sample.variables[shock.impulse], range(1, len(shock.sizes) + 1)
+    return pd.DataFrame(
+        {
+            "variable": variable.name,
+            "horizon": horizons,
+            "month": [str(setting.origin + horizon) for horizon in horizons],
+            "value": shock.sizes,
+            "unit": variable.unit,
+            "sigmas": (shock.sizes / sd).round(12),
+            "sd": sd,
+            "applied": "set" if shock.impulse == 0 else "added",
+            "origin": str(setting.origin),
+        }
+    )

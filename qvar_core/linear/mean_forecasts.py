@@ -1,0 +1,115 @@
+"""The least-squares VAR as a yardstick: its mean forecasts and responses, and their bootstrap.
+
+Everything here works on a batch of fits at once, the first axis of each array.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from qvar_core.arrays import Floats
+from qvar_core.bootstrap import replicate
+from qvar_core.linear.var import LinearVAR
+from qvar_core.progress import SILENT, Progress
+
+_SAMPLES_TOGETHER = 250
+# Keeps the normal equations solvable for collinear data, and is lost in rounding otherwise.
+_RIDGE = 1e-13
+
+
+@dataclass(frozen=True)
+class LinearFits:
+    """`coefficients` (fits, terms, K) as in `LinearVAR`, and `covariances` (fits, K, K)."""
+
+    coefficients: Floats
+    covariances: Floats
+
+    @classmethod
+    def of(cls, fitted: LinearVAR) -> "LinearFits":
+        return cls(fitted.coefficients[None], fitted.covariance[None])
+
+    def forecast(self, history: Floats, errors: Floats) -> Floats:
+        """(fits, periods, K), from the end of `history`, with `errors` (…, periods, K)."""
+        fits, terms, size = self.coefficients.shape
+        recent = np.ones((fits, 1, terms))
+        recent[:, 0, 1:] = history[::-1].ravel()[: terms - 1]
+        path = np.empty((fits, *errors.shape[-2:]))
+        for period in range(path.shape[1]):
+            path[:, period] = (recent @ self.coefficients)[:, 0] + errors[..., period, :]
+            recent[:, 0, 1:] = np.hstack([path[:, period], recent[:, 0, 1:-size]])
+        return path
+
+    def responses(self, history: Floats, impulse: int, sizes: Floats, horizon: int) -> Floats:
+        """(fits, horizon, K): the mean forecast with a run of shocks, less that without.
+
+        `sizes` set the first variable, so each surprise is a size less the VAR's own forecast.
+        For any other `impulse` they are the surprises themselves.
+        """
+        fits, _, size = self.coefficients.shape
+        impact, errors = self._impact(impulse), np.zeros((fits, horizon, size))
+        without = self.forecast(history, errors)
+        for period, amount in enumerate(sizes[:horizon]):
+            expected = 0.0
+            if impulse == 0:
+                expected = self.forecast(history, errors[:, : period + 1])[:, period, :1]
+            errors[:, period] = (amount - expected) * impact
+        return self.forecast(history, errors) - without
+
+    def _impact(self, impulse: int) -> Floats:
+        """(fits, K): the impulse's column of the Cholesky factor, scaled to move it by one."""
+        variances = np.einsum("fii->fi", self.covariances)
+        left = self.covariances.copy()
+        for variable in range(impulse + 1):
+            pivot = left[:, [variable], variable]
+            # A variable that the earlier ones explain in full has no surprise to pass on.
+            is_free = pivot > 1e-10 * variances[:, [variable]]
+            column = left[:, :, variable] / np.where(is_free, pivot, np.inf)
+            left = left - column[:, :, None] * left[:, None, variable]
+        column[:, :impulse], column[:, impulse] = 0.0, 1.0
+        return column
+
+
+def bootstrap_fits(
+    fitted: LinearVAR, replications: int, seed: int, progress: Progress = SILENT
+) -> LinearFits:
+    """Refits to recursive residual-bootstrap samples, each as long as the fitted one."""
+    (rows, terms), size = fitted.regressors.shape, fitted.residuals.shape[1]
+    start = fitted.regressors[0, 1:].reshape(fitted.lags, size)[::-1]
+    centre = fitted.regressors[:, 1 : 1 + size].mean(axis=0)
+    together = min(replications, _SAMPLES_TOGETHER, max(1, 2_000_000 // (rows * size)))
+
+    def refit_some(random: np.random.Generator) -> Floats:
+        errors = fitted.residuals.take(random.integers(rows, size=(together, rows)), axis=0)
+        return refit_samples(start, fitted.simulate(start, errors), centre)
+
+    batches = replicate(refit_some, -(-replications // together), seed, progress)
+    stacked = np.concatenate(batches)[:replications]
+    return LinearFits(stacked[:, :terms].copy(), stacked[:, terms:].copy())
+
+
+def refit_samples(start: Floats, samples: Floats, centre: Floats) -> Floats:
+    """Coefficients stacked on covariances, (samples, terms + K, K), for samples after `start`.
+
+    It solves the normal equations of the data less `centre`, many times faster than `fit_var`.
+    """
+    (lags, size), (count, rows, _) = start.shape, samples.shape
+    terms = 1 + lags * size
+    series = np.empty((lags + rows, size))
+    series[:lags] = start - centre
+    # Row t: y[t − lags], …, y[t], as a view of `series`.
+    windows = sliding_window_view(series.ravel(), terms - 1 + size)[::size]
+    columns, products = np.ones((rows, terms + size)), np.empty((count, *[terms + size] * 2))
+    for sample, product in zip(samples, products, strict=True):
+        np.subtract(sample, centre, out=series[lags:])
+        columns[:, 1:] = windows
+        np.matmul(columns.T, columns, out=product)
+    scale = np.sqrt(np.einsum("fii->fi", products))[:, :terms, None]
+    scale[scale == 0] = 1.0
+    gram, cross = products[:, :terms, :terms], products[:, :terms, terms:]
+    scaled = gram / scale / scale.swapaxes(1, 2) + _RIDGE * np.eye(terms)
+    solved = np.linalg.solve(scaled, cross / scale) / scale
+    covariances = (products[:, terms:, terms:] - cross.swapaxes(1, 2) @ solved) / (rows - terms)
+    slopes = solved[:, 1:].reshape(count, lags, size, size)[:, ::-1].reshape(count, -1, size)
+    constants = solved[:, 0] + centre - np.tile(centre, lags) @ slopes
+    return np.concatenate([constants[:, None], slopes, covariances], axis=1)

@@ -1,0 +1,193 @@
+"""Quantile and moment responses (Chavleishvili and Moench, equations 9 and 10).
+
+A response is a statistic of the forecasts with a shock, less the same statistic without it.
+Both sets of paths use the same draws. Their subsamples are independent, as in Algorithm 3.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from qvar_core.arrays import Arrays, Floats
+from qvar_core.errors import InputError
+from qvar_core.parallel import blocks, thread_map
+from qvar_core.progress import SILENT, Progress
+from qvar_core.quantile import statistics
+from qvar_core.quantile.shocks import Shock
+from qvar_core.quantile.simulation import fastest_precision, simulate_spans
+from qvar_core.quantile.subsampling import CELLS_TOGETHER, Subsamples, subsample_size
+from qvar_core.quantile.system import System
+
+# Longer horizons are worked through in spans of about this much memory.
+_SPAN_BYTES = 170e6
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What to simulate and measure. With no `subsamples`, there are no bands.
+
+    With `cumulative`, each path is summed over the periods before it is measured.
+    """
+
+    paths: int = 100_000
+    horizon: int = 24
+    seed: int = 0
+    quantiles: tuple[float, ...] = (0.01, 0.05, 0.5, 0.95, 0.99)
+    cumulative: bool = False
+    subsamples: int = 10_000
+    subsample_constant: float = 5.0
+    risk_chance: float = 0.05
+    threshold: float = 0.0
+
+
+@dataclass(frozen=True)
+class Responses:
+    """Every array starts with the axes (horizon, K).
+
+    `estimate`, `low` and `high` go on with the plan's quantiles and then the four moments.
+    `without` and `shocked` describe the two forecasts: `statistics` (likewise), and `risks`,
+    `chances` and `densities` as in `quantile.statistics`.
+    """
+
+    estimate: Floats
+    low: Floats
+    high: Floats
+    without: Arrays
+    shocked: Arrays
+
+
+Remember = Callable[[Callable[[], Arrays]], Arrays]
+
+
+def estimate_responses(
+    system: System,
+    history: Floats,
+    shock: Shock,
+    plan: Plan,
+    level: float = 0.99,
+    remember: Remember = lambda compute: compute(),
+    progress: Progress = SILENT,
+) -> Responses:
+    """Responses from the end of `history`, with Hall's intervals at `level` from Algorithm 3.
+
+    `remember` may stand in for the work without the shock, which depends on `system`, `history`
+    and `plan` alone.
+    """
+    dtype = fastest_precision(system, history, plan.horizon)
+    spans = blocks(plan.horizon, _span(system, plan, dtype))
+    sets = [_paths(system, history, own, plan, len(spans[0]), dtype) for own in (None, shock)]
+
+    def describe(side: int, stage: Progress) -> Arrays:
+        return _describe(next(sets[side]), plan, side, stage)
+
+    pieces = []
+    for span in spans:
+        stage = progress.stage(span.start / plan.horizon, span.stop / plan.horizon)
+        calm = partial(describe, 0, stage.stage(0.0, 0.45))
+        without = dict(remember(calm) if len(spans) == 1 else calm())
+        shocked = describe(1, stage.stage(0.45, 0.9))
+        errors = _error_quantiles(shocked.pop("errors"), without.pop("errors"), level)
+        pieces.append((without, shocked, {"errors": errors}))
+    without, shocked, spread = (_joined(own, system.size) for own in zip(*pieces, strict=True))
+    estimate = shocked["statistics"] - without["statistics"]
+    low, high = estimate - spread["errors"][..., 1], estimate - spread["errors"][..., 0]
+    return Responses(estimate, low, high, without, shocked)
+
+
+def forecast_statistics(
+    system: System, history: Floats, shock: Shock | None, plan: Plan, dtype: DTypeLike
+) -> Floats:
+    """(horizon, K, quantiles + 4) of one forecast, and nothing else: for bootstrap refits."""
+    pieces = []
+    for cells in _paths(system, history, shock, plan, _span(system, plan, dtype), dtype):
+        moments = statistics.moments(cells)
+        cells.sort(axis=1)
+        quantiles = statistics.ordered_quantiles(cells, np.array(plan.quantiles))
+        pieces.append(np.hstack([quantiles, moments]))
+    return np.vstack(pieces).reshape(plan.horizon, system.size, -1)
+
+
+def _span(system: System, plan: Plan, dtype: DTypeLike) -> int:
+    values = system.size * plan.paths * np.dtype(dtype).itemsize
+    errors = 2 * system.size * (len(plan.quantiles) + 4) * plan.subsamples * 4
+    # Between spans both sets keep their lags, so spans of only a few lags would save nothing.
+    return max(1, int((_SPAN_BYTES + 4 * system.lags * values) // (values + errors)))
+
+
+def _paths(
+    system: System, history: Floats, shock: Shock | None, plan: Plan, span: int, dtype: DTypeLike
+) -> Iterator[Floats]:
+    """Each span's cells (periods × K, paths). Holds on to none of them."""
+    given, added = (None, None) if shock is None else (shock.given, shock.added(system.size))
+    so_far = np.zeros((system.size, plan.paths if plan.cumulative else 0))
+
+    def cells(values: Floats) -> Floats:
+        if plan.cumulative:
+            for period in values:
+                period[:] = np.add(so_far, period, out=so_far)
+        return values.reshape(-1, plan.paths)
+
+    return map(
+        cells,
+        simulate_spans(
+            system, history, plan.paths, plan.horizon, span, plan.seed, given, added, dtype=dtype
+        ),
+    )
+
+
+def _describe(cells: Floats, plan: Plan, side: int, progress: Progress) -> Arrays:
+    """Sorts `cells` in place."""
+    quantiles = np.array(plan.quantiles)
+    size = subsample_size(plan.paths, plan.subsample_constant)
+    subsamples = Subsamples.draw(plan.paths, size, plan.subsamples, quantiles, plan.seed, side)
+    errors = np.empty((len(cells), len(quantiles) + 4, plan.subsamples), np.float32)
+
+    def describe_some(own: range) -> Arrays:
+        some, their_errors = cells[own.start : own.stop], errors[own.start : own.stop]
+        with np.errstate(all="ignore"):
+            moments = statistics.moments(some)
+        if not np.isfinite(moments).all():
+            raise InputError(
+                "Some simulated paths grow beyond all bounds. Use a smaller shock, a shorter "
+                "horizon, fewer lags or a longer sample.",
+                "horizon",
+            )
+        if plan.subsamples:
+            their_errors[:, -4:] = subsamples.moment_errors(some, moments)
+        some.sort(axis=1)
+        estimates = statistics.ordered_quantiles(some, quantiles)
+        their_errors[:, :-4] = subsamples.quantile_errors(some, estimates)
+        return {
+            "statistics": np.hstack([estimates, moments]),
+            "risks": statistics.tail_risks(some, plan.risk_chance),
+            "chances": statistics.passing_chances(some, plan.threshold),
+            "densities": statistics.densities(some),
+        }
+
+    pieces = thread_map(describe_some, blocks(len(cells), CELLS_TOGETHER), progress)
+    return {name: np.concatenate([p[name] for p in pieces]) for name in pieces[0]} | {
+        "errors": errors
+    }
+
+
+def _error_quantiles(shocked: Floats, without: Floats, level: float) -> Floats:
+    """(cells, statistics, 2): the ends of the central `level` of the responses' errors."""
+    cells, kinds, count = shocked.shape
+    if not count:
+        return np.zeros((cells, kinds, 2))
+
+    def ends(own: range) -> Floats:
+        errors = (shocked[own.start : own.stop] - without[own.start : own.stop]).reshape(-1, count)
+        errors.sort(axis=1)
+        return statistics.ordered_quantiles(errors, np.array([1 - level, 1 + level]) / 2)
+
+    return np.vstack(thread_map(ends, blocks(cells, CELLS_TOGETHER))).reshape(cells, kinds, 2)
+
+
+def _joined(pieces: tuple[Arrays, ...], size: int) -> Arrays:
+    """The spans' arrays one after another, with their cells unfolded into (horizon, K)."""
+    whole = {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}
+    return {name: array.reshape(-1, size, *array.shape[1:]) for name, array in whole.items()}

@@ -1,0 +1,102 @@
+"""Statistics of simulated forecasts. A *cell* is one variable in one period, over all paths.
+
+Every function takes `cells` of shape (cells, paths), and `ordered` ones are sorted by path.
+"""
+
+from typing import Any
+
+import numpy as np
+from numba import njit
+
+from qvar_core.arrays import Floats
+
+MOMENTS = ("mean", "sd", "skewness", "kurtosis")
+
+_DENSITY_POINTS = 64
+_BINS_A_POINT = 4
+
+
+def ordered_quantiles(ordered: Floats, quantiles: Floats) -> Floats:
+    """(cells, quantiles), interpolated between order statistics as `numpy.quantile` does."""
+    position = quantiles * (ordered.shape[1] - 1)
+    lower = np.floor(position).astype(np.intp)
+    below, above = (
+        ordered[:, index].astype(np.float64) for index in (lower, np.ceil(position).astype(np.intp))
+    )
+    return below + (position - lower) * (above - below)
+
+
+def moments(cells: Floats) -> Floats:
+    """(cells, 4): mean, standard deviation, skewness and kurtosis. See `from_powers`."""
+    out = np.empty((len(cells), 4))
+    central_powers(cells, out)
+    mean, second, third, fourth = out.T
+    return np.column_stack([mean, *from_powers(second, third, fourth)])
+
+
+def from_powers(second: Floats, third: Floats, fourth: Floats) -> tuple[Floats, Floats, Floats]:
+    """Sd, skewness and kurtosis from central moments. With no spread, all three are 0."""
+    divisor = np.where(second > 0, second, np.inf)
+    return np.sqrt(second), third / divisor / np.sqrt(divisor), fourth / divisor / divisor
+
+
+@njit(nogil=True, cache=True, fastmath={"reassoc", "contract"})
+def central_powers(cells: Floats, out: Floats) -> None:
+    """Each cell's mean, and the means of the second to fourth powers about it, in float64."""
+    count, paths = cells.shape
+    for cell in range(count):
+        values = cells[cell]
+        # Measured from the first path, so that a constant cell has no spread at all.
+        origin, shift = np.float64(values[0]), 0.0
+        for path in range(paths):
+            shift += values[path] - origin
+        mean = origin + shift / paths
+        second = third = fourth = 0.0
+        for path in range(paths):
+            gap = values[path] - mean
+            second += gap * gap
+            third += gap * gap * gap
+            fourth += gap * gap * gap * gap
+        out[cell, 0], out[cell, 1] = mean, second / paths
+        out[cell, 2], out[cell, 3] = third / paths, fourth / paths
+
+
+def tail_risks(ordered: Floats, chance: float) -> Floats:
+    """(cells, 2, 2): for the low and the high tail, its quantile and the mean beyond that."""
+    count = max(1, round(chance * ordered.shape[1]))
+    tails = ordered[:, :count], ordered[:, -count:]
+    shortfalls = np.column_stack([tail.mean(axis=1, dtype=np.float64) for tail in tails])
+    return np.stack([ordered_quantiles(ordered, np.array([chance, 1 - chance])), shortfalls], -1)
+
+
+def passing_chances(ordered: Floats, threshold: float) -> Floats:
+    """(cells, 2): the shares of paths strictly below and strictly above `threshold`."""
+    bar, paths = _like(ordered, threshold), ordered.shape[1]
+    counts = [(c.searchsorted(bar), paths - c.searchsorted(bar, "right")) for c in ordered]
+    return np.array(counts) / paths
+
+
+def densities(ordered: Floats) -> Floats:
+    """(cells, points, 2): x and a Gaussian kernel density over all but 0.1% of each tail.
+
+    The bandwidth is about Silverman's for a normal cell, and widens with the tails.
+    A cell with no spread has a density of 0.
+    """
+    paths = ordered.shape[1]
+    # In steps of x, like the margin that lets the curve come down at both ends.
+    bandwidth = 0.85 * (1e5 / paths) ** 0.2
+    margin = 2 * bandwidth
+    low, high = ordered_quantiles(ordered, np.array([0.001, 0.999])).T[:, :, None]
+    step = (high - low) / (_DENSITY_POINTS - 1 - 2 * margin)
+    points = np.arange(_DENSITY_POINTS)
+    edges = np.arange(-3 * _BINS_A_POINT, (_DENSITY_POINTS + 2) * _BINS_A_POINT + 1) / _BINS_A_POINT
+    bounds = _like(ordered, low + step * (edges - margin))
+    counts = np.diff([cell.searchsorted(own) for cell, own in zip(ordered, bounds, strict=True)])
+    gaps = ((edges[1:] + edges[:-1])[:, None] / 2 - points) / bandwidth
+    heights = counts @ np.exp(-0.5 * gaps**2) / (np.sqrt(2 * np.pi) * bandwidth * paths)
+    return np.stack([low + step * (points - margin), heights / np.where(step, step, np.inf)], -1)
+
+
+def _like(cells: Floats, values: Floats | float) -> Any:
+    """Searching float32 cells for a float64 would convert each whole cell first."""
+    return np.asarray(values).astype(cells.dtype)
