@@ -66,8 +66,8 @@ class Analysis(Generic[SomeSpec]):
 
     def data_digest(self, spec: SomeSpec) -> str:
         """Of all data that the spec names: its key `data`, and any key that ends in `_data`."""
-        named = [value for name, value in spec if name.split("_")[-1] == "data" and value]
-        return "+".join(data_digest(reference) for reference in named) or "built-in"
+        named = [(value, name) for name, value in spec if name.split("_")[-1] == "data" and value]
+        return "+".join(data_digest(*blamed) for blamed in named) or "built-in"
 
     def _check_promises(self, result: Result) -> None:
         for name, table in self.tables.items():
