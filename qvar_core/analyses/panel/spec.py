@@ -20,21 +20,11 @@ RULE_LABELS = {
 }
 
 
-def restriction_key() -> Any:
-    return key(
-        "returns-first",
-        "Extra restriction of the IV-VAR",
-        "Disasters alone cannot tell a shock to uncertainty from a shock to returns, so the "
-        "answer rests on this assumption. Every choice fits the data equally well.",
-        options=RULE_LABELS,
-    )
-
-
 def impact_key() -> Any:
     return key(
         -3.5,
         "Assumed impact on growth",
-        "Used where the impact is assumed. The default is the published figure.",
+        "Used where the IV-VAR's impact is assumed. The default is the published figure.",
         unit="percentage points",
         ge=-50,
         le=50,
@@ -104,7 +94,13 @@ class PanelSpec(Spec):
     )
     coup_returns: float = _threshold_key(0.10, "Coups raise returns", "returns rises")
     coup_uncertainty: float = _threshold_key(0.15, "Coups raise uncertainty", "uncertainty rises")
-    restriction: Rule = restriction_key()
+    restriction: Rule = key(
+        "returns-first",
+        "Extra restriction of the IV-VAR",
+        "Disasters alone cannot tell a shock to uncertainty from a shock to returns, so the "
+        "answer rests on this assumption. Every choice fits the data equally well.",
+        options=RULE_LABELS,
+    )
     impact: float = impact_key()
     iv_lags: int = key(3, "Lags of the IV-VAR", "The paper uses 3.", unit="quarters", ge=1, le=24)
     replications: int = key(
