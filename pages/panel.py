@@ -1,0 +1,271 @@
+"""What uncertainty does to growth, told apart from bad news by disasters in many countries."""
+
+import pandas as pd
+
+from qvar_core.analyses.panel.spec import DISASTER_LABELS, RULE_LABELS
+from qvar_web.ui.kit import (
+    BLUE,
+    ORANGE,
+    Chart,
+    Link,
+    Listing,
+    Page,
+    Panel,
+    Points,
+    Question,
+    Rule,
+    Section,
+    Slider,
+    View,
+    number,
+    percent,
+    signed,
+)
+
+from ._panel_vars import (
+    NAMES,
+    all_shocks_section,
+    answer_section,
+    events_section,
+    iv_section,
+    sample_words,
+    statistic,
+    titled,
+)
+
+PAPER = "Baker, Bloom and Terry (2024), “Using Disasters to Estimate the Impact of Uncertainty”"
+
+
+def moves(change: float) -> str:
+    return f"{'lowers' if change < 0 else 'raises'} growth by {number(abs(change))} points"
+
+
+def impact(view: View, method: str) -> pd.Series | None:
+    rows = view.rows("responses", method=method, variable="growth", horizon=1)
+    return rows.iloc[0] if len(rows) else None
+
+
+def with_truth(view: View, method: str) -> str:
+    truth = view.rows("truth", method=method, variable="growth", horizon=1)["value"]
+    return f" The true impact is {signed(truth.iloc[0])}." if len(truth) else ""
+
+
+def findings(view: View) -> list[str]:
+    where = "In a simulated panel" if view.spec.is_simulated else "In your panel"
+    said = []
+    if (events := impact(view, "events")) is not None:
+        open_sign = "" if events["low"] * events["high"] > 0 else ", so even its sign is open"
+        said.append(
+            f"{where}, an uncertainty shock {moves(events['estimate'])} on impact, by the event "
+            f"VAR's median; its bounds are {signed(events['low'])} and {signed(events['high'])}"
+            f"{open_sign}.{with_truth(view, 'events')}"
+        )
+    elif statistic(view, "admitted") == 0:
+        said.append(f"{where}, no rotation meets the event VAR's restrictions.")
+    if (iv := impact(view, "iv")) is not None:
+        rule = view.spec.restriction
+        others = view.rows("restrictions", horizon=1).query("restriction not in (@rule, 'impact')")
+        unclear = "" if iv["low"] * iv["high"] > 0 else ", which includes no effect"
+        opening = (
+            "The IV-VAR's larger shock" if said else f"{where}, the IV-VAR's uncertainty shock"
+        )
+        said.append(
+            f"{opening} {moves(iv['estimate'])} ({percent(view.spec.level)} band "
+            f"{signed(iv['low'])} to {signed(iv['high'])}{unclear}), if {RULE_LABELS[rule].lower()}"
+            f"; another restriction fits as well and gives {signed(others['estimate'].iloc[0])}."
+            f"{with_truth(view, 'iv')}"
+        )
+    if len(rows := view.rows("regressions", method="iv", term="uncertainty")):
+        row = rows.iloc[0]
+        said.append(
+            "In the IV regression, a standard deviation more of last year's uncertainty "
+            f"{moves(row['estimate'])} (standard error {number(row['std_error'])})."
+        )
+    return said or ["These data give no estimate of what uncertainty does; the notes say why."]
+
+
+def with_errors(rows: pd.DataFrame) -> pd.Series:
+    pairs = zip(rows["estimate"], rows["std_error"], strict=True)
+    return pd.Series([f"{number(b, 3)} ({number(error)})" for b, error in pairs], rows.index)
+
+
+def crossed(rows: pd.DataFrame, down: pd.Series, across: pd.Series, heading: str) -> pd.DataFrame:
+    """Coefficients with their standard errors, in the order in which they come."""
+    cells = pd.DataFrame({"cell": with_errors(rows), heading: down, "across": across})
+    return cells.pivot_table("cell", heading, "across", aggfunc="first", sort=False).reset_index()
+
+
+def regressions_section(view: View) -> Section:
+    second, first = view.rows("regressions"), view.rows("first_stages")
+    methods = second["method"].map({"ols": "Least squares", "iv": "Disasters as instruments"})
+    p_value = statistic(view, "hansen_p_value")
+    agreement = (
+        "The overidentification test needs more kinds of disaster, or more countries."
+        if p_value is None
+        else f"The overidentification test has a p-value of {number(p_value)}."
+    )
+    strengths = [
+        f"{number(f, 3)} for {NAMES[term].lower()}"
+        for term in ("returns", "uncertainty")
+        if (f := statistic(view, f"{term}_first_stage_f")) is not None
+    ]
+    kind = view.choose("left_out", "Leave out each", {"country": "Country", "year": "Year"})
+    return Section(
+        "IV regressions",
+        "Markets also react to growth, so the IV regression uses only the part of them that "
+        f"disasters explain. {agreement} The sample has {sample_words(view, 'regressions')}.",
+        [
+            Listing(
+                titled(view, "Growth on last year's markets"),
+                crossed(second, methods, second["term"].map(NAMES), "Method"),
+                ["regressions"],
+                "Percentage points per standard deviation, with errors clustered by country.",
+            ),
+            Listing(
+                titled(view, "First stages: markets after a disaster"),
+                crossed(
+                    first,
+                    first["term"].map(DISASTER_LABELS),
+                    first["outcome"].map(NAMES),
+                    "Disaster",
+                ),
+                ["first_stages", "statistics"],
+                "Standard deviations per unit of the disaster, weighted by its news coverage. "
+                + (
+                    f"F statistics, weak if under 10: {' and '.join(strengths)}."
+                    if strengths
+                    else ""
+                ),
+            ),
+            kind,
+            leave_one_out_chart(view, kind.value),
+        ],
+    )
+
+
+def leave_one_out_chart(view: View, kind: str) -> Chart:
+    panels = []
+    for term, colour in (("returns", BLUE), ("uncertainty", ORANGE)):
+        rows = view.rows("leave_one_out", kind=kind, term=term)
+        whole = view.value("regressions", "estimate", method="iv", term=term)
+        name = f"{NAMES[term]}, with {percent(view.spec.level)} interval"
+        dots = Points(
+            rows["left_out"], rows["estimate"], name, colour, (), rows["low"], rows["high"], 5
+        )
+        marks = [dots, Rule(y=whole, name="Whole sample")]
+        axis = f"{kind.capitalize()} left out"
+        panels.append(
+            Panel(NAMES[term], marks, axis, "Effect on growth (points)", {"type": "category"})
+        )
+    return Chart(titled(view, f"Does one {kind} drive the result?"), panels, ["leave_one_out"])
+
+
+def forecasts_section(view: View) -> Section:
+    tests = view.rows("forecast_tests").set_index(["window", "disaster"])
+    rows = view.rows("forecasts")
+    cases = rows["disaster"].map(DISASTER_LABELS) + ", last " + rows["window"]
+    frame = crossed(rows, cases, rows["term"].map(NAMES), "Disaster, and markets of")
+    order = pd.MultiIndex.from_frame(rows[["window", "disaster"]].drop_duplicates())
+    frame["p-value"] = tests["p_value"].reindex(order).to_numpy()
+    failed = int((tests["p_value"] < 0.05).sum())
+    verdict = f"In {failed} of {len(tests)} tests it can" if failed else "No test finds that it can"
+    return Section(
+        "Can disasters be forecast?",
+        "Every method here takes disasters to be surprises, so the economy should not be able to "
+        f"predict them. {verdict}, at the 5% level.",
+        [
+            Listing(
+                titled(view, "Disasters on past growth and markets"),
+                frame,
+                ["forecasts", "forecast_tests"],
+                "Errors are clustered by country. The p-value is for all three coefficients.",
+            )
+        ],
+        folded=not failed,
+    )
+
+
+def data_section(view: View) -> Section:
+    summary = view.rows("summary")
+    sources = {"simulated": "Simulated", "data": "Panel", "second_data": "Second panel"}
+    frame = summary.assign(source=summary["source"].map(sources))
+    frame.columns = ["Data", "Column", "Values", "Mean", "Median", "Std. deviation", "Min", "Max"]
+    listing = Listing("Summary", frame, ["summary"], formats={"Values": "{:,}".format})
+    return Section("The data", "", [listing], folded=len(view.rows("samples")) > 0)
+
+
+def sections(view: View) -> list[Section]:
+    needs = {
+        answer_section: view.rows("responses"),
+        events_section: view.rows("admitted"),
+        all_shocks_section: view.rows("event_responses"),
+        iv_section: view.rows("restrictions"),
+        regressions_section: view.rows("regressions"),
+        forecasts_section: view.rows("forecasts"),
+        data_section: view.rows("summary"),
+    }
+    shown = [section(view) for section, rows in needs.items() if len(rows)]
+    if not (view.spec.data and view.spec.second_data):
+        text = (
+            "The authors' files may not be passed on, so they are not built in. Get "
+            "Dates_and_Data.dta and VARdata.csv from the article's replication files, upload them "
+            "as they are, and choose them under Settings as the panel and the second panel."
+        )
+        upload = Section("Use the real panel", text, [Link("Upload a panel", page="upload")])
+        shown.insert(1, upload)
+    return shown
+
+
+PAGE = Page(
+    name="panel",
+    label="Uncertainty",
+    question=Question.COUNTRIES,
+    rank=20,
+    title="Does uncertainty itself lower growth?",
+    lead="Disasters in many countries serve as natural experiments, which separate the effect of "
+    "uncertainty from that of bad news.",
+    controls=[
+        "second_data",
+        "restriction",
+        Slider("revolution_uncertainty", 0, 0.4, 0.01),
+        Slider("coup_uncertainty", 0, 0.4, 0.01),
+    ],
+    findings=findings,
+    sections=sections,
+    sources=lambda view: ["Simulated data" if view.spec.is_simulated else "Your panel"],
+    terms={
+        "uncertainty shock": "a surprise rise in the volatility of stock returns",
+        "event VAR": "a model of growth, returns and volatility that keeps only those readings of "
+        "the data in which known disasters were shocks of the expected kind",
+        "IV-VAR": "a model of the same three series that finds the shocks from how their "
+        "surprises move with disasters",
+        "IV regression": "a regression that uses only the market moves that disasters cause",
+        "rotation": "one way of splitting the data's surprises into separate shocks; many fit "
+        "equally well",
+        "overidentification test": "a check that the kinds of disaster all give the same answer",
+        "clustered": "allowing a country's errors to be related over time",
+    },
+    method=r"""
+Growth, stock returns and log volatility follow a VAR with country and quarter effects:
+
+$$X_{it} = f_i + g_t + A_1 X_{i,t-1} + \dots + A_p X_{i,t-p} + B e_{it} .$$
+
+**Event VAR.** Each draw is $B = \operatorname{chol}(\Omega)\,Q$ for a random rotation $Q$. It is
+admitted if the mean shocks $B^{-1}\bar\eta$ show returns falling and uncertainty rising in
+revolutions, both rising in coups, and returns falling in attacks and natural disasters. Bounds and
+medians are taken quarter by quarter. The maxG draw has the largest sum of squared margins.
+
+**IV-VAR.** With $e = D d + \varepsilon$ for the four disasters $d$, which do not move the growth
+shock, GMM matches
+
+$$\operatorname{Cov}(\eta) = B (I + D D') B', \qquad E[\eta\, d'] = B D .$$
+
+The minimum comes exactly from a singular value decomposition. For any rotation $R$ of the returns
+and uncertainty shocks, $(BR, R'D)$ fits as well, so one more restriction is needed: $B_{23} = 0$,
+$B_{32} = 0$, or a given impact. The band comes from a stationary block bootstrap.
+
+**IV regressions** are two-stage least squares with both sets of effects, and the
+overidentification test is Hansen's $J$.
+""",
+    citation=PAPER,
+)
