@@ -115,7 +115,7 @@ def _named(sample: Sample, name: str) -> pd.DataFrame:
     if found.empty:
         known = ", ".join(events["name"].astype(str).unique()[:5])
         raise InputError(
-            f"No listed disaster is called “{name[:60]}”. Try one such as {known}, or give a month.",
+            f"No listed disaster is called “{name[:60]}”. Give a month, or try {known}.",
             "disaster",
         )
     return found

@@ -22,7 +22,7 @@ from qvar_core.quantile.subsampling import CELLS_TOGETHER, Subsamples, subsample
 from qvar_core.quantile.system import System
 
 # Longer horizons are worked through in spans of about this much memory.
-_SPAN_BYTES = 170e6
+_SPAN_BYTES = 120e6
 
 
 @dataclass(frozen=True)
@@ -78,23 +78,22 @@ def estimate_responses(
     """
     dtype = fastest_precision(system, history, plan.horizon)
     spans = blocks(plan.horizon, _span(system, plan, dtype))
-    sets = [_paths(system, history, own, plan, len(spans[0]), dtype) for own in (None, shock)]
+    calm, hit = (_paths(system, history, own, plan, len(spans[0]), dtype) for own in (None, shock))
 
-    def describe(side: int, stage: Progress) -> Arrays:
-        return _describe(next(sets[side]), plan, side, stage)
+    def describe_calm(stage: Progress) -> Arrays:
+        return _describe(next(calm), plan, stage)
 
-    pieces = []
+    withouts, shockeds = [], []
     for span in spans:
         stage = progress.stage(span.start / plan.horizon, span.stop / plan.horizon)
-        calm = partial(describe, 0, stage.stage(0.0, 0.45))
-        without = dict(remember(calm) if len(spans) == 1 else calm())
-        shocked = describe(1, stage.stage(0.45, 0.9))
-        errors = _error_quantiles(shocked.pop("errors"), without.pop("errors"), level)
-        pieces.append((without, shocked, {"errors": errors}))
-    without, shocked, spread = (_joined(own, system.size) for own in zip(*pieces, strict=True))
-    estimate = shocked["statistics"] - without["statistics"]
-    low, high = estimate - spread["errors"][..., 1], estimate - spread["errors"][..., 0]
-    return Responses(estimate, low, high, without, shocked)
+        work = partial(describe_calm, stage.stage(0.0, 0.5))
+        withouts.append(dict(remember(work) if len(spans) == 1 else work()))
+        against = withouts[-1].pop("errors"), level
+        shockeds.append(_describe(next(hit), plan, stage.stage(0.5, 1.0), against))
+        del against
+    without, shocked = _joined(withouts, system.size), _joined(shockeds, system.size)
+    estimate, ends = shocked["statistics"] - without["statistics"], shocked.pop("ends")
+    return Responses(estimate, estimate - ends[..., 1], estimate - ends[..., 0], without, shocked)
 
 
 def forecast_statistics(
@@ -112,7 +111,7 @@ def forecast_statistics(
 
 def _span(system: System, plan: Plan, dtype: DTypeLike) -> int:
     values = system.size * plan.paths * np.dtype(dtype).itemsize
-    errors = 2 * system.size * (len(plan.quantiles) + 4) * plan.subsamples * 4
+    errors = system.size * (len(plan.quantiles) + 4) * plan.subsamples * 4
     # Between spans both sets keep their lags, so spans of only a few lags would save nothing.
     return max(1, int((_SPAN_BYTES + 4 * system.lags * values) // (values + errors)))
 
@@ -138,56 +137,69 @@ def _paths(
     )
 
 
-def _describe(cells: Floats, plan: Plan, side: int, progress: Progress) -> Arrays:
-    """Sorts `cells` in place."""
-    quantiles = np.array(plan.quantiles)
+def _describe(
+    cells: Floats, plan: Plan, progress: Progress, against: tuple[Floats, float] | None = None
+) -> Arrays:
+    """What `Responses` says of one forecast, and its subsamples' `errors`. Sorts `cells` in place.
+
+    `against` holds the other forecast's errors and a level. With it, the `ends` of that central
+    share of the responses' errors are returned instead.
+    """
+    quantiles, side = np.array(plan.quantiles), int(against is not None)
     size = subsample_size(plan.paths, plan.subsample_constant)
     subsamples = Subsamples.draw(plan.paths, size, plan.subsamples, quantiles, plan.seed, side)
-    errors = np.empty((len(cells), len(quantiles) + 4, plan.subsamples), np.float32)
+    shape = len(quantiles) + 4, plan.subsamples
+    kept = np.empty((0 if against else len(cells), *shape), np.float32)
 
     def describe_some(own: range) -> Arrays:
-        some, their_errors = cells[own.start : own.stop], errors[own.start : own.stop]
-        with np.errstate(all="ignore"):
-            moments = statistics.moments(some)
-        if not np.isfinite(moments).all():
-            raise InputError(
-                "Some simulated paths grow beyond all bounds. Use a smaller shock, a shorter "
-                "horizon, fewer lags or a longer sample.",
-                "horizon",
-            )
+        some, here = cells[own.start : own.stop], slice(own.start, own.stop)
+        errors = np.empty((len(own), *shape), np.float32) if against else kept[here]
+        moments = _finite_moments(some)
         if plan.subsamples:
-            their_errors[:, -4:] = subsamples.moment_errors(some, moments)
+            subsamples.fill_moment_errors(some, moments, errors)
         some.sort(axis=1)
         estimates = statistics.ordered_quantiles(some, quantiles)
-        their_errors[:, :-4] = subsamples.quantile_errors(some, estimates)
-        return {
+        subsamples.fill_quantile_errors(some, estimates, errors)
+        found = {
             "statistics": np.hstack([estimates, moments]),
             "risks": statistics.tail_risks(some, plan.risk_chance),
             "chances": statistics.passing_chances(some, plan.threshold),
             "densities": statistics.densities(some),
         }
+        if against:
+            found["ends"] = _central_ends(np.subtract(errors, against[0][here], errors), against[1])
+        return found
 
-    pieces = thread_map(describe_some, blocks(len(cells), CELLS_TOGETHER), progress)
-    return {name: np.concatenate([p[name] for p in pieces]) for name in pieces[0]} | {
-        "errors": errors
-    }
+    found = _stacked(thread_map(describe_some, blocks(len(cells), CELLS_TOGETHER), progress))
+    return found if against else found | {"errors": kept}
 
 
-def _error_quantiles(shocked: Floats, without: Floats, level: float) -> Floats:
-    """(cells, statistics, 2): the ends of the central `level` of the responses' errors."""
-    cells, kinds, count = shocked.shape
+def _finite_moments(cells: Floats) -> Floats:
+    with np.errstate(all="ignore"):
+        moments = statistics.moments(cells)
+    if not np.isfinite(moments).all():
+        raise InputError(
+            "Some simulated paths grow beyond all bounds. Use a smaller shock, a shorter horizon, "
+            "fewer lags or a longer sample.",
+            "horizon",
+        )
+    return moments
+
+
+def _central_ends(errors: Floats, level: float) -> Floats:
+    """(cells, statistics, 2). Sorts `errors` in place."""
+    cells, kinds, count = errors.shape
     if not count:
         return np.zeros((cells, kinds, 2))
-
-    def ends(own: range) -> Floats:
-        errors = (shocked[own.start : own.stop] - without[own.start : own.stop]).reshape(-1, count)
-        errors.sort(axis=1)
-        return statistics.ordered_quantiles(errors, np.array([1 - level, 1 + level]) / 2)
-
-    return np.vstack(thread_map(ends, blocks(cells, CELLS_TOGETHER))).reshape(cells, kinds, 2)
+    errors.sort(axis=2)
+    ends = np.array([1 - level, 1 + level]) / 2
+    return statistics.ordered_quantiles(errors.reshape(-1, count), ends).reshape(cells, kinds, 2)
 
 
-def _joined(pieces: tuple[Arrays, ...], size: int) -> Arrays:
+def _stacked(pieces: list[Arrays]) -> Arrays:
+    return {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}
+
+
+def _joined(spans: list[Arrays], size: int) -> Arrays:
     """The spans' arrays one after another, with their cells unfolded into (horizon, K)."""
-    whole = {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}
-    return {name: array.reshape(-1, size, *array.shape[1:]) for name, array in whole.items()}
+    return {name: a.reshape(-1, size, *a.shape[1:]) for name, a in _stacked(spans).items()}

@@ -8,10 +8,13 @@ from qvar_core.analyses._shared.model_keys import ModelSpec
 from qvar_core.analyses._shared.sample_keys import Fraction, Period, seed_key
 from qvar_core.errors import InputError
 from qvar_core.quantile.responses import Plan
+from qvar_core.quantile.subsampling import subsample_size
 from qvar_core.spec import key
 
 Sigmas = Annotated[float, Field(ge=-100, le=100)]
 Billions = Annotated[float, Field(ge=0, le=10_000)]
+
+_MOST_MEMBERS = 200_000_000
 
 
 class ShockSpec(ModelSpec):
@@ -132,6 +135,16 @@ class ResponsesSpec(ShockSpec):
         ge=1,
         le=50,
     )
+
+    @model_validator(mode="after")
+    def _subsamples_fit_in_memory(self) -> Self:
+        size = subsample_size(self.paths, self.subsample_constant)
+        if self.bands == "subsample" and size * self.subsamples > _MOST_MEMBERS:
+            raise InputError(
+                f"Subsamples of {size:,} paths allow at most {_MOST_MEMBERS // size:,} of them.",
+                "subsamples",
+            )
+        return self
 
     def plan(self) -> Plan:
         return Plan(
