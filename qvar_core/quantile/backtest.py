@@ -14,6 +14,7 @@ from qvar_core.parallel import thread_map
 from qvar_core.progress import SILENT, Progress
 from qvar_core.quantile.scoring import crps, pinball, pit_range
 from qvar_core.quantile.simulation import simulate
+from qvar_core.quantile.statistics import ordered_quantiles
 from qvar_core.quantile.system import System
 
 # From the values and skipped periods up to an origin, draws of shape (horizon, K, draws).
@@ -71,6 +72,11 @@ class Record:
     crps: Floats
     pit: Floats
 
+    def part(self, origins: Flags, horizon: int, variable: int) -> "Record":
+        """Some forecasts of one variable at one horizon, each given by its position."""
+        arrays = self.outcomes, self.forecasts, self.crps, self.pit
+        return Record(self.quantiles, *(array[origins, horizon, variable] for array in arrays))
+
     @property
     def pinball(self) -> Floats:
         return pinball(self.outcomes[..., None], self.forecasts, self.quantiles)
@@ -108,7 +114,8 @@ def backtest(
             draws = forecaster(values[: origin + 1], skipped[: origin + 1])
             draws = np.sort(draws[schedule.horizons - 1], axis=-1)
             outcomes = padded[origin + schedule.horizons]
-            forecasts = _sorted_quantiles(draws, quantiles)
+            cells = draws.reshape(outcomes.size, -1)
+            forecasts = ordered_quantiles(cells, quantiles).reshape(*outcomes.shape, -1)
             scores.append((forecasts, crps(draws, outcomes), pit_range(draws, outcomes)))
         return scores
 
@@ -161,10 +168,3 @@ def historical_model(horizon: int) -> Model:
         return np.broadcast_to(seen, (horizon, *seen.shape))
 
     return lambda values, skipped: forecast
-
-
-def _sorted_quantiles(draws: Floats, quantiles: Floats) -> Floats:
-    """As `np.quantile` along the last axis, without sorting again."""
-    positions = quantiles * (draws.shape[-1] - 1)
-    lower = positions.astype(int)
-    return draws[..., lower] + (positions - lower) * (draws[..., lower + 1] - draws[..., lower])

@@ -41,6 +41,8 @@ class Recipe:
 
 
 CHOSEN = Recipe()
+# The last month of the built-in data that the choice saw.
+CHOSEN_UP_TO = "2009-12"
 
 
 def calibrate(values: Floats, skipped: Flags, fitted: System) -> System:
@@ -71,7 +73,7 @@ def fit_calibrated(
         terms = 1 + lags * size + equation
         regressors, transform = columns[:, :terms], to_innovations[:terms, :terms]
         constant = np.eye(terms)[0]
-        if equation == 0 and np.mean(outcome == outcome.min()) > _RESTING_SHARE:
+        if equation == 0 and _rests_on_minimum(outcome):
             # A location and a scale would give such a series negative values.
             levels = np.quantile(outcome, quantiles, weights=weights, method="inverted_cdf")
             tables.append(np.outer(levels, constant))
@@ -88,6 +90,11 @@ def fit_calibrated(
             scale, errors = _fit_scale(regressors, errors, weights, distances)
         tables.append(location + np.outer(_error_quantiles(errors, weights, quantiles), scale))
     return System(lags, tuple(tables), tuple(grids))
+
+
+def _rests_on_minimum(series: Floats) -> bool:
+    """Allows for the rounding in a simulated sample's zeros."""
+    return bool(np.mean(series - series.min() <= 1e-5 * np.ptp(series)) > _RESTING_SHARE)
 
 
 def _surprise(series: Floats, previous: Floats) -> float:

@@ -1,0 +1,250 @@
+"""Out-of-sample forecasts against what happened, beside two simpler models."""
+
+import pandas as pd
+
+from qvar_web.ui import kit
+from qvar_web.ui.kit import Bars, Chart, Line, Listing, Page, Panel, Points, Rule, Section, View
+
+_MODELS = {
+    "qvar": ("Quantile VAR", kit.BLUE),
+    "linear": ("Linear VAR", kit.ORANGE),
+    "historical": ("Historical quantiles", kit.GREY),
+}
+_SCORES = {
+    "tails": "Pinball loss at 5% and 95%",
+    "low": "Pinball loss at 5%",
+    "high": "Pinball loss at 95%",
+    "crps": "CRPS (the whole distribution)",
+}
+_PERCENT = {"tickformat": ".0%", "hoverformat": ".1~%"}
+_LEVEL = 0.05
+
+
+def findings(view: View) -> list[str]:
+    return [_coverage_finding(view), *(_loss_finding(view, m) for m in ("linear", "historical"))]
+
+
+def sections(view: View) -> list[Section]:
+    which, variables = view.choose_variables()
+    horizons = {str(ahead): _ahead(view, ahead) for ahead in view.rows("crps")["horizon"].unique()}
+    horizon = view.choose("horizon", "Horizon", horizons)
+    ahead = int(horizon.value)
+    other = "calibrated" if view.spec.tails == "paper" else "paper"
+    switch = {"calibrated": "Try calibrated tails", "paper": "Back to the paper's tails"}[other]
+    tails = Section(
+        "Did the tails hold?",
+        "One outcome in twenty should fall below the 5% quantile, and one above the 95%.",
+        [
+            which,
+            horizon,
+            _record(view, variables, ahead),
+            _breaches(view, variables, ahead),
+            kit.Link(switch, {"tails": other}),
+        ],
+    )
+    shape = Section(
+        "Did the whole distribution hold?",
+        "A PIT histogram is flat for good forecasts. High bars at the ends mean that forecasts "
+        "were too narrow, and a hump that they were too wide.",
+        [_pit(view, variables, ahead)],
+    )
+    return [tails, _losses(view, variables), shape, *_disasters(view)]
+
+
+def _ahead(view: View, horizon: int) -> str:
+    return f"{horizon} {view.period}{'s' * int(horizon > 1)} ahead"
+
+
+def _tails(view: View, variable: str, horizon: int, model: str) -> list[tuple[float, float]]:
+    """The share of breaches and its p-value: below the 5% quantile, then above the 95%."""
+    cell = {"variable": variable, "horizon": horizon, "model": model}
+    low, high = (view.rows("scores", quantile=level, **cell).iloc[0] for level in (0.05, 0.95))
+    return [(low["below"], low["p_value"]), (high["above"], high["p_value"])]
+
+
+def _coverage_finding(view: View) -> str:
+    months = view.rows("forecasts", horizon=1)["month"]
+    tails = {name: _tails(view, name, 1, "qvar") for name in view.headline_variables}
+    failed = [share for pair in tails.values() for share, p_value in pair if p_value < _LEVEL]
+    verdict = "passed the test of their coverage"
+    if failed:
+        verdict = "were too thin" if max(failed) > 0.05 else "were too wide"
+    rates = [
+        f"{view.noun(name)} fell below its 5% quantile {kit.percent(low, 1)} of the time and "
+        f"passed its 95% quantile {kit.percent(high, 1)} of the time"
+        for name, ((low, _), (high, _)) in tails.items()
+    ]
+    return (
+        f"From {kit.period_words(months.min())} to {kit.period_words(months.max())}, the tails of "
+        f"forecasts {_ahead(view, 1)} {verdict}: {'; '.join(rates)}."
+    )
+
+
+def _loss_finding(view: View, rival: str) -> str:
+    def words(name: str) -> str:
+        row = view.rows("comparisons", variable=name, horizon=1, model=rival, score="tails").iloc[0]
+        gap = kit.percent(abs(row["ratio"] - 1), 0)
+        size = "the same" if gap == "0%" else f"{gap} {'lower' if row['ratio'] < 1 else 'higher'}"
+        sure = "significant" if row["p_value"] < _LEVEL else "could be chance"
+        return f"{size} for {view.noun(name)} ({sure})"
+
+    opening = {
+        "linear": "Against the linear VAR, their pinball loss in the tails was",
+        "historical": "Against historical quantiles it was",
+    }
+    return f"{opening[rival]} {kit.in_words(map(words, view.headline_variables))}."
+
+
+def _record(view: View, variables: list[str], horizon: int) -> Chart:
+    panels = []
+    for name in variables:
+        rows = view.rows("forecasts", variable=name, horizon=horizon, model="qvar")
+        breached = rows[rows["breached"]]
+        marks: list[kit.Mark] = [
+            kit.Band(rows["month"], rows["low"], rows["high"], "Forecast, 5% to 95%", opacity=0.3),
+            Line(rows["month"], rows["value"], "What happened", kit.INK, width=1),
+            Points(breached["month"], breached["value"], "Breach", kit.RED, size=5),
+        ]
+        panels.append(Panel(view.label(name), marks, view.period.capitalize(), view.unit(name)))
+    note = (
+        "Forecasts use the data as since revised, so real-time ones would have had less to go on."
+    )
+    title = f"Forecasts {_ahead(view, horizon)} and what happened"
+    return Chart(title, panels, ["forecasts"], note, height=280)
+
+
+def _breaches(view: View, variables: list[str], horizon: int) -> Listing:
+    def cells(name: str, model: str) -> list[str]:
+        tails = _tails(view, name, horizon, model)
+        return [kit.percent(share, 1) + " *" * int(p_value < _LEVEL) for share, p_value in tails]
+
+    rows = [
+        (view.label(name), label, *cells(name, model))
+        for name in variables
+        for model, (label, _) in _MODELS.items()
+    ]
+    note = "* A binomial test rejects a true rate of 5% (p-value below 0.05)."
+    if view.variables[0] in variables:
+        note += " A series that is often zero cannot fall below a 5% quantile of zero."
+    frame = pd.DataFrame(rows, columns=["Variable", "Model", "Below 5%", "Above 95%"])
+    return Listing(f"Breaches {_ahead(view, horizon)}", frame, ["scores"], note)
+
+
+def _losses(view: View, variables: list[str]) -> Section:
+    score = view.choose("score", "Score", _SCORES)
+    panels, lines = [], []
+    for name in variables:
+        marks: list[kit.Mark] = [Rule(y=1, name="Equally good")]
+        cells = []
+        for model in ("linear", "historical"):
+            rows = view.rows("comparisons", variable=name, model=model, score=score.value)
+            label, colour = _MODELS[model]
+            sure = rows[rows["p_value"] < _LEVEL]
+            marks += [
+                Line(rows["horizon"], rows["ratio"], f"Against: {label}", colour, dots=True),
+                Points(
+                    sure["horizon"],
+                    sure["ratio"],
+                    "Significant",
+                    kit.INK,
+                    size=13,
+                    symbol="circle-open",
+                ),
+            ]
+            cells.append([f"{r.ratio:.2f} ({r.p_value:.2f})" for r in rows.itertuples()])
+        horizons = rows["horizon"].tolist()
+        lines += [(view.label(name), *line) for line in zip(horizons, *cells, strict=True)]
+        x = f"{view.period.capitalize()}s ahead"
+        panels.append(Panel(view.label(name), marks, x, "Ratio of losses", {"tickvals": horizons}))
+    frame = pd.DataFrame(lines, columns=["Variable", x, "Linear VAR", "Historical quantiles"])
+    text = (
+        "The quantile VAR's loss is divided by each rival's: below 1 it wins, above 1 it loses. "
+        "The pinball loss judges one quantile, and the CRPS all of them. The Diebold-Mariano test "
+        "says whether a gap could be chance."
+    )
+    blocks: list[kit.Choice | Chart | Listing] = [
+        score,
+        Chart(f"{_SCORES[score.value]}, relative to each rival", panels, ["comparisons", "crps"]),
+        Listing("Ratio of losses (p-value)", frame, ["comparisons"], formats={x: str}),
+    ]
+    return Section("Did it beat simpler models?", text, blocks)
+
+
+def _pit(view: View, variables: list[str], horizon: int) -> Chart:
+    panels = []
+    for name in variables:
+        for model, (label, colour) in _MODELS.items():
+            rows = view.rows("pit", variable=name, horizon=horizon, model=model)
+            marks: list[kit.Mark] = [
+                Bars(rows["percentile"], rows["share"], label, colour),
+                Rule(y=1 / len(rows), name="A perfect forecast"),
+            ]
+            axes = "Outcome's percentile in the forecast", "Share of outcomes"
+            panels.append(Panel(f"{view.label(name)}: {label}", marks, *axes, _PERCENT, _PERCENT))
+    title = f"Where outcomes fell in forecasts {_ahead(view, horizon)} (PIT)"
+    return Chart(title, panels, ["pit"], columns=3, height=200, same_scale=True)
+
+
+def _disasters(view: View) -> list[Section]:
+    rows = view.rows("disasters")
+    if rows.empty:
+        return []
+    whole = rows.iloc[-1]
+    inside = "inside" if whole["low"] <= whole["value"] <= whole["high"] else "outside"
+    text = (
+        "The climate scenarios draw disasters from a Gamma-zero model. Fitted on 1980–2019 and "
+        f"given the CO₂ since observed, it expected {kit.dollars(whole['estimate'])} a year in "
+        f"{whole['years']}. The cost was {kit.dollars(whole['value'])}, {inside} its 90% range of "
+        f"{kit.number(whole['low'])} to {kit.number(whole['high'])}. Five years are too few to "
+        "confirm the link to CO₂."
+    )
+    years, low, high = rows["years"], rows["low"], rows["high"]
+    marks = [
+        Points(years, rows["estimate"], "Forecast, with 90% range", low=low, high=high),
+        Points(years, rows["value"], "What happened", kit.INK, size=10, symbol="diamond"),
+    ]
+    axes = {"type": "category"}, {"rangemode": "tozero"}
+    panel = Panel("", marks, "Year", "$ billion a year, 2019 prices", *axes)
+    chart = Chart("US disaster costs: forecast and outcome", [panel], ["disasters"])
+    return [Section("Did the disaster model hold?", text, [chart])]
+
+
+PAGE = Page(
+    name="backtest",
+    label="Backtest",
+    question=kit.Question.TRUST,
+    rank=3,
+    title="Would it have worked before?",
+    lead="Forecasts of the quantile VAR from each past date, using nothing that came after it.",
+    controls=["tails", "first_origin", kit.Slider("lags", 1, 12)],
+    findings=findings,
+    sections=sections,
+    sources=lambda view: ["NOAA Global Monitoring Laboratory"] * bool(len(view.rows("disasters"))),
+    terms={
+        "pinball loss": "the error of a forecast quantile, with misses on its unlikely side "
+        "weighed most; lower is better",
+        "CRPS": "the continuous ranked probability score: the error of a whole forecast "
+        "distribution; lower is better",
+        "historical quantiles": "a forecast with no model: the spread of all past values",
+        "coverage": "how often outcomes stay within a forecast quantile",
+        "PIT": "the probability integral transform: the share of a forecast that lay below the "
+        "outcome",
+        "Diebold-Mariano test": "a test that two forecasts are equally good on average",
+        "Gamma-zero model": "a random number of disasters a month, each of random cost, more "
+        "frequent as CO₂ rises",
+    },
+    method=r"""
+Each forecast uses a model fitted on all the data up to the latest refit, and the observations up to
+its own origin. The linear VAR has the same variables and lags, and normal errors.
+
+The pinball loss is $(y - q)(\theta - 1[y < q])$, and the CRPS is $E|X - y| - \tfrac12 E|X - X'|$.
+The Diebold-Mariano test at horizon $h$ allows for autocorrelation up to lag $h - 1$, with Harvey,
+Leybourne and Newbold's small-sample correction. Coverage has an exact binomial test; beyond one
+step, on the equivalent number of independent forecasts.
+
+Calibrated tails restrict each equation to $q(\theta) = z'\beta + z'\gamma \, F^{-1}(\theta)$.
+$\beta$ and $\gamma$ are shrunk, more so at longer lags, recent periods weigh more, and $F$ is the
+distribution of errors on periods left out of the fit.
+""",
+    citation="Chavleishvili and Moench, “Natural disasters as macroeconomic tail risks”.",
+)

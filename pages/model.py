@@ -1,0 +1,213 @@
+"""The fitted model: coefficients across quantiles, stability, lag order and crossings."""
+
+import pandas as pd
+
+from qvar_web.ui import kit
+from qvar_web.ui.kit import Bars, Chart, Line, Listing, Page, Panel, Points, Rule, Section, View
+
+_PERCENT = {"tickformat": ".0%", "hoverformat": ".1~%"}
+_MODELS = {"qvar": "Quantile VAR", "linear": "Linear VAR"}
+_CRITERIA = {
+    "aic": ("Akaike", kit.GREEN),
+    "hq": ("Hannan-Quinn", kit.PINK),
+    "bic": ("Schwarz", kit.SKY),
+}
+
+
+def findings(view: View) -> list[str]:
+    return [_stability_finding(view), _lag_finding(view), _crossing_finding(view)]
+
+
+def sections(view: View) -> list[Section]:
+    test = Section(
+        "Do the fitted quantiles pass a test?",
+        "The paper's dynamic quantile test asks whether anything predicts when an outcome falls "
+        "below its fitted quantile. It refits the model 1,000 times, so it has its own page.",
+        [
+            kit.Link("Open the specification test", page="specification"),
+            kit.Link("See how it forecasts out of sample", page="backtest"),
+        ],
+    )
+    return [_coefficients(view), test, _stability(view), _lag_order(view), _fit(view)]
+
+
+def _stability_finding(view: View) -> str:
+    stability = view.rows("stability").iloc[0]
+    exponent = f"Lyapunov exponent {kit.number(stability['lyapunov'])} a {view.period}"
+    if stability["explosive"]:
+        return f"The model is explosive ({exponent}), so it cannot be used to forecast."
+    if stability["lyapunov"] + 2 * stability["std_error"] >= 0:
+        return f"The model is on the edge of instability ({exponent}): shocks may never fade."
+    share = (view.rows("roots")["modulus"] > 1).mean()
+    alone = f", though {kit.percent(share, 0)} of its quantiles would be explosive on their own"
+    return f"The model is stable: shocks fade ({exponent}){alone if share else ''}."
+
+
+def _lag_finding(view: View) -> str:
+    best = view.rows("lag_order", best=True)["lags"]
+    lags = f"{view.spec.lags} lag{'s' * (view.spec.lags > 1)}"
+    if best.nunique() == 1:
+        return f"It uses {lags}, and every information criterion prefers {best.iloc[0]}."
+    return f"It uses {lags}; information criteria prefer from {best.min()} to {best.max()}."
+
+
+def _crossing_finding(view: View) -> str:
+    shares = view.rows("crossings")["neighbours"]
+    if shares.max() == 0:
+        return "Its fitted quantiles never cross in the sample."
+    span = " to ".join(dict.fromkeys(kit.percent(end, 0) for end in (shares.min(), shares.max())))
+    return (
+        f"Neighbouring fitted quantiles are in the wrong order {span} of the time, so read the "
+        "trend of a coefficient across quantiles, not its wiggles."
+    )
+
+
+def _terms(view: View) -> dict[str, tuple[str, str | None]]:
+    """Each term's label and variable; current values first, since the disaster's matters most."""
+    terms: dict[str, tuple[str, str | None]] = {}
+    for name in view.variables:
+        terms[name] = (f"{view.label(name)}, same {view.period}", name)
+        for lag in range(1, view.spec.lags + 1):
+            when = f"{lag} {view.period}{'s' * (lag > 1)} earlier"
+            terms[f"{name}(-{lag})"] = (f"{view.label(name)}, {when}", name)
+    return terms | {"constant": ("The constant", None)}
+
+
+def _coefficients(view: View) -> Section:
+    which, variables = view.choose_variables()
+    linear, terms = view.rows("linear"), _terms(view)
+    present = set(linear["term"][linear["equation"].isin(variables)])
+    labels = {term: label for term, (label, _) in terms.items() if term in present}
+    term = view.choose("term", "Coefficient on", labels)
+    regressor, level = terms[term.value][1], kit.percent(view.spec.level)
+    panels = []
+    for name in variables:
+        rows = view.rows("coefficients", equation=name, term=term.value)
+        if rows.empty:
+            continue
+        mean = view.rows("linear", equation=name, term=term.value).iloc[0]
+        ends = rows["quantile"].iloc[[0, -1]]
+        marks = [
+            *kit.banded(rows, "Quantile VAR", f"{level} band", x="quantile"),
+            Line(ends, [mean["estimate"]] * 2, "Least squares", kit.ORANGE),
+            *(
+                Line(ends, [mean[edge]] * 2, f"Its {level} band", kit.ORANGE, "dot", 1.2)
+                for edge in ("low", "high")
+            ),
+        ]
+        per = f" per unit ({view.unit(regressor)})" if regressor else ""
+        unit = view.change_unit(name) + per if regressor else view.unit(name)
+        panels.append(Panel(view.label(name), marks, "Quantile", unit, _PERCENT))
+    note = (
+        "Each point holds the equation's other terms fixed. The bands are large-sample "
+        "approximations, roughest in the tails and where a few large disasters decide the estimate."
+    )
+    title = f"Coefficient across quantiles: {labels[term.value]}"
+    text = (
+        "A flat line means that a variable moves good and bad outcomes alike, as least squares "
+        "assumes. A sloping line means that it changes the risks too."
+    )
+    chart = Chart(title, panels, ["coefficients", "linear"], note, height=300)
+    return Section("Coefficients across quantiles", text, [which, term, chart])
+
+
+def _stability(view: View) -> Section:
+    roots, stability = view.rows("roots"), view.rows("stability").iloc[0]
+    ends = roots["quantile"].iloc[[0, -1]]
+    marks: list[kit.Mark] = [
+        Line(roots["quantile"], roots["modulus"], "Quantile VAR"),
+        Line(ends, [stability["linear_modulus"]] * 2, "Linear VAR", kit.ORANGE),
+        Rule(y=1, name="Explosive above this"),
+    ]
+    panel = Panel("", marks, "Quantile", "Largest root (modulus)", _PERCENT)
+    text = (
+        "A companion root above 1 means that the economy would explode if it stayed at that "
+        f"quantile for ever. It draws new quantiles each {view.period}, so the Lyapunov exponent "
+        f"decides: {kit.number(stability['lyapunov'], 3)} here, with a simulation error of "
+        f"{kit.number(stability['std_error'], 1)}."
+    )
+    chart = Chart("The largest companion root at each quantile", [panel], ["roots", "stability"])
+    return Section("Stability", text, [chart])
+
+
+def _lag_order(view: View) -> Section:
+    panels = []
+    for model, title in _MODELS.items():
+        marks: list[kit.Mark] = [Rule(x=view.spec.lags, name="Lags in use")]
+        for criterion, (name, colour) in _CRITERIA.items():
+            rows = view.rows("lag_order", model=model, criterion=criterion)
+            marks += [
+                Line(rows["lags"], rows["value"] - rows["value"].min(), name, colour),
+                Points(rows["lags"][rows["best"]], [0.0], colour=colour, size=9),
+            ]
+        panels.append(Panel(title, marks, "Lags", "Criterion, less its lowest value"))
+    note = (
+        "A dot marks each criterion's choice. They judge forecasts one step ahead; responses "
+        "usually need more lags than Schwarz's criterion picks."
+    )
+    return Section("Lag order", "", [Chart("Information criteria", panels, ["lag_order"], note)])
+
+
+def _fit(view: View) -> Section:
+    crossings = view.rows("crossings")
+    labels = [view.label(name) for name in crossings["equation"]]
+    marks = [
+        Bars(crossings["neighbours"], labels, "Neighbouring quantiles"),
+        Bars(crossings["ends"], labels, "Lowest and highest quantile", kit.RED),
+    ]
+    axis = _PERCENT | {"range": [0, max(0.5, crossings["neighbours"].max())]}
+    panel = Panel("", marks, "Share in the wrong order", "", axis)
+    note = "Simulation sorts them out, so forecast quantiles never cross."
+    fits = [view.rows("fit", equation=name)["explained"].to_numpy() for name in view.variables]
+    places = {"Lowest quantile": 0.0, "Middle quantile": 0.5, "Highest quantile": 1.0}
+    explained = pd.DataFrame(
+        {"Variable": labels}
+        | {head: [fit[round(at * (len(fit) - 1))] for fit in fits] for head, at in places.items()}
+    )
+    blocks: list[Chart | Listing] = [
+        Chart("How often fitted quantiles cross", [panel], ["crossings"], note, height=300),
+        Listing(
+            "How much the regressors explain",
+            explained,
+            ["fit"],
+            "The share of a constant quantile's loss that they remove, in the sample.",
+            dict.fromkeys(places, lambda share: kit.percent(share, 0)),
+        ),
+    ]
+    return Section("Crossing and fit", "", blocks)
+
+
+PAGE = Page(
+    name="model",
+    label="The model",
+    question=kit.Question.TRUST,
+    rank=1,
+    title="Is the model sound?",
+    lead="The quantile VAR behind the other pages: its coefficients, stability and lag order.",
+    controls=[kit.Slider("lags", 1, 12), "tails", "start", "end"],
+    findings=findings,
+    sections=sections,
+    terms={
+        "Lyapunov exponent": "the long-run rate at which the effect of a shock grows; below zero, "
+        "it fades",
+        "companion root": "the factor by which the slowest part of a shock is carried into the "
+        "next period",
+        "information criteria": "scores that weigh a better fit against more coefficients",
+        "least squares": "the usual regression, which fits the average outcome",
+    },
+    method=r"""
+Each equation's $\theta$-quantile is $Z_{i,t}' \beta_i(\theta)$, where $Z_{i,t}$ holds a constant,
+the lags, and the current values of the variables before it. $\beta_i(\theta)$ minimises
+$\sum_t \rho_\theta(y_{i,t} - Z_{i,t}' \beta)$, with $\rho_\theta(u) = u (\theta - 1[u < 0])$.
+Bands use Powell's kernel estimate of the covariance, and HC3 for least squares.
+
+Roots are those of the companion matrix $A(\theta)$ of $(I - \Gamma(\theta))^{-1} \Phi(\theta)$. The
+top Lyapunov exponent is $\lim_n \frac1n \log \lVert A(u_n) \cdots A(u_1) \rVert$ for random
+quantiles $u_t$, found by simulation.
+
+The linear VAR's criteria penalise $\log \det \hat\Sigma$. No criterion is agreed for a whole
+quantile VAR: ours penalise $2 \log$ of the mean loss, summed over the equations and averaged over
+the 10, 30, 50, 70 and 90% quantiles.
+""",
+    citation="Chavleishvili and Moench, “Natural disasters as macroeconomic tail risks”.",
+)
