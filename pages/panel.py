@@ -225,11 +225,13 @@ PAGE = Page(
     lead="Disasters in many countries serve as natural experiments, which separate the effect of "
     "uncertainty from that of bad news.",
     controls=[
+        "data",
         "second_data",
         "restriction",
         Slider("revolution_uncertainty", 0, 0.4, 0.01),
         Slider("coup_uncertainty", 0, 0.4, 0.01),
     ],
+    without_data={"data": "Simulated", "second_data": "None"},
     findings=findings,
     sections=sections,
     sources=lambda view: ["Simulated data" if view.spec.is_simulated else "Your panel"],

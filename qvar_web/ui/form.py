@@ -13,7 +13,17 @@ from qvar_web.ui.controls import Control, Menu
 from qvar_web.ui.page import Page
 
 # These name columns or dates, and mean nothing in another data set.
-_TIED_TO_DATA = ("variables", "start", "end", "skip", "impulse", "origin", "month", "first_origin")
+_TIED_TO_DATA = (
+    "variables",
+    "start",
+    "end",
+    "skip",
+    "impulse",
+    "origin",
+    "month",
+    "disaster",
+    "first_origin",
+)
 _KINDS = {"series": "time series", "pathways": "scenarios", "table": "table"}
 
 # The visitor's own uploads, which only their browser knows.
@@ -26,7 +36,7 @@ def draw_form(page: Page, keys: Mapping[str, Key], query: Mapping[str, str], own
 
     def draw(control: str | Control) -> html.Div:
         if isinstance(control, str):
-            control = special.get(control) or _usual(keys[control], own)
+            control = special.get(control) or _usual(page, keys[control], own)
         key = keys[control.key]
         text = query.get(key.name, key.default)
         try:
@@ -56,15 +66,18 @@ def _names(controls: Sequence[str | Control]) -> list[str]:
     return [control if isinstance(control, str) else control.key for control in controls]
 
 
-def _usual(key: Key, own: Uploads) -> Control:
+def _usual(page: Page, key: Key, own: Uploads) -> Control:
     if key.name.split("_")[-1] != "data":
         return Control(key.name)
-    options = {key.default: "United States (built in)" if key.default == BUILTIN else "Built in"}
+    built_in = "United States (built in)" if key.default == BUILTIN else "Built in"
+    options = {key.default: page.without_data.get(key.name, built_in)}
     for upload in own:
         if isinstance(upload, Mapping) and "id" in upload:
             kind = _KINDS.get(str(upload.get("kind")), "data")
             options[str(upload["id"])] = f"{upload.get('title', 'Untitled')} ({kind})"
-    return Menu(key.name, options, clears=_TIED_TO_DATA if key.name == "data" else ())
+    if key.name == "data":
+        return Menu(key.name, options, clears=_TIED_TO_DATA, help="Add your own under “My data”.")
+    return Menu(key.name, options)
 
 
 def _spec_in_force(page: Page, query: Mapping[str, str]) -> Any:

@@ -49,6 +49,8 @@ class Page:
     advanced: Sequence[Control] = ()
     # Explained where they first appear, as those of `glossary.py` are.
     terms: Mapping[str, str] = field(default_factory=dict)
+    # What the menu of a data key calls its default, where "Built in" would mislead.
+    without_data: Mapping[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
