@@ -32,7 +32,7 @@
 
   // Writes wrapped text from height y, and returns the height below it.
   function write(pen, text, y, font, width) {
-    pen.font = `${font} system-ui, sans-serif`;
+    pen.font = `${font} Arial, sans-serif`;
     pen.fillStyle = charts().colour("--ink");
     let line = "";
     for (const word of text.split(" ")) {
@@ -47,7 +47,7 @@
   }
 
   function writeLegend(pen, chart, y, width) {
-    pen.font = "13px system-ui, sans-serif";
+    pen.font = "13px Arial, sans-serif";
     let x = width;
     for (const entry of chart.querySelectorAll(".legend li")) {
       const swatch = entry.firstElementChild;
@@ -85,7 +85,7 @@
       images.forEach((image, place) => {
         const x = MARGIN + (place % columns) * size.width;
         if (place && place % columns === 0) y += size.height + 30;
-        pen.font = "bold 14px system-ui, sans-serif";
+        pen.font = "bold 14px Arial, sans-serif";
         pen.fillText(panels[place].querySelector(".panel-head span").textContent, x, y + 22);
         pen.drawImage(image, x, y + 30, size.width, size.height);
       });

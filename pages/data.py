@@ -5,6 +5,8 @@ import numpy as np
 from qvar_web.ui import kit
 from qvar_web.ui.kit import Chart, Line, Listing, Page, Panel, Points, Rule, Section, View
 
+from ._quantile_var import CITATION, event_label
+
 
 def findings(view: View) -> list[str]:
     disaster = view.variables[0]
@@ -13,10 +15,10 @@ def findings(view: View) -> list[str]:
     values = view.rows("normal_quantiles")["value"]
     top = values.nlargest(max(1, len(values) // 100))
     sentences = [
-        f"The largest {view.noun(disaster)} of the sample, {_event_label(largest)}, is "
-        f"{kit.number(largest['value'], 3)} ({view.unit(disaster)}), or "
+        f"The sample's largest {view.noun(disaster)} is that of {event_label(largest)}: "
+        f"{view.amount(disaster, largest['value'])}, or "
         f"{kit.number(largest['value'] / moments['sd'])} standard deviations.",
-        f"Its kurtosis is {kit.number(moments['kurtosis'])}, where a normal distribution has 3.",
+        f"The series has a kurtosis of {kit.number(moments['kurtosis'])}, where a normal distribution has 3.",
     ]
     if values.min() >= 0:
         sentences[1] += (
@@ -31,11 +33,6 @@ def sections(view: View) -> list[Section]:
     return [_disasters(view), _round_an_event(view), _all_series(view)]
 
 
-def _event_label(event: dict[str, str]) -> str:
-    when = kit.period_words(event["month"])
-    return when if event["name"] == event["month"] else f"{event['name']}, {when}"
-
-
 def _series(view: View, variable: str, rows: slice = slice(None)) -> Line:
     series = view.rows("series").iloc[rows]
     values = series.iloc[:, 1 + view.variables.index(variable)]
@@ -47,7 +44,10 @@ def _disasters(view: View) -> Section:
     disaster = view.variables[0]
     label, unit = view.label(disaster), view.unit(disaster)
     named = view.rows("events").head(5)
-    names = Points(named["month"], named["value"], colour=kit.RED, labels=list(named["name"]))
+    short = [name.removeprefix("Hurricane ") for name in named["name"]]
+    names = Points(
+        named["month"], named["value"], colour=kit.RED, labels=short, label_position="middle left"
+    )
     history = Panel("", [_series(view, disaster), names], view.period.capitalize(), unit)
 
     ranked, moments = view.rows("normal_quantiles"), view.rows("moments", variable=disaster).iloc[0]
@@ -74,7 +74,7 @@ def _disasters(view: View) -> Section:
 
 
 def _round_an_event(view: View) -> Section:
-    events = {row["month"]: _event_label(row) for row in view.rows("events").to_dict("records")}
+    events = {row["month"]: event_label(row) for row in view.rows("events").to_dict("records")}
     event = view.choose("event", "Event", events)
     which, variables = view.choose_variables()
     at = list(view.rows("series").iloc[:, 0]).index(event.value)
@@ -128,5 +128,5 @@ $100 \, \Delta \ln$ of industrial production and of consumer prices.
 Skewness and kurtosis are $E[z^3]$ and $E[z^4]$ for $z = (y - \bar y) / \sigma$. The Q-Q plot sets
 the $i$-th smallest of $n$ values against $\Phi^{-1}((i - 1/2) / n)$.
 """,
-    citation="Chavleishvili and Moench, “Natural disasters as macroeconomic tail risks”.",
+    citation=CITATION,
 )

@@ -5,7 +5,7 @@ the address. Inputs hold text as the address has it, so a wrong value stays in s
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import dash_mantine_components as dmc
@@ -19,12 +19,17 @@ Options = Mapping[str, str] | Callable[[Any], Mapping[str, str]]
 
 @dataclass(frozen=True)
 class Control:
-    """A key's usual control. A change empties the keys in `clears`."""
+    """A key's usual control. A change empties the keys in `clears`.
+
+    `help` replaces the key's own, where that speaks of what only a typed value can do.
+    """
 
     key: str
     clears: Sequence[str] = field(default=(), kw_only=True)
+    help: str | None = field(default=None, kw_only=True)
 
     def draw(self, key: Key, text: str, spec: Any) -> html.Div:
+        key = key if self.help is None else replace(key, help=self.help)
         problem = html.Div(id={"problem": key.name}, className="problem", role="alert")
         marks: dict[str, Any] = {"data-setting": key.name, "data-clears": ",".join(self.clears)}
         return html.Div([*self.inputs(key, text, spec), problem], className="control", **marks)

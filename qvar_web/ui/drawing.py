@@ -104,7 +104,9 @@ class Drawing:
     def _framed(self, block: Chart | Listing, body: list[Any], tools: list[Any]) -> html.Figure:
         downloads = [
             html.A(
-                "Numbers (CSV)" if len(block.tables) == 1 else f"Numbers: {table} (CSV)",
+                "Numbers (CSV)"
+                if len(block.tables) == 1
+                else f"{table.replace('_', ' ').capitalize()} (CSV)",
                 href=self.address.download(table),
                 download=f"{self.address.name}-{table}.csv",
                 className="tool",

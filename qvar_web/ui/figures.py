@@ -13,6 +13,8 @@ from qvar_web.ui.blocks import Chart, Panel
 from qvar_web.ui.marks import Band, Cells, Line, Points, Rule, Trace, plain
 
 Figure = dict[str, Any]
+# As in the style sheet. Nothing is fetched.
+FONT = '-apple-system, "Segoe UI", Roboto, Arial, sans-serif'
 
 _MONTH = re.compile(r"\d{4}-\d\d")
 _QUARTER = re.compile(r"(\d{4})Q([1-4])")
@@ -50,7 +52,7 @@ def _figure(panel: Panel, height: int) -> Figure:
         "shapes": shapes,
         "hovermode": "x unified" if along_x and not scattered else "closest",
         "hoverlabel": {"bgcolor": "--paper", "font": {"color": "--ink"}, "namelength": -1},
-        "font": {"color": "--muted", "size": 12, "family": "system-ui, sans-serif"},
+        "font": {"color": "--muted", "size": 12, "family": FONT},
         "margin": {"l": 8, "r": 12, "t": 14, "b": 8},
         "paper_bgcolor": "--paper",
         "plot_bgcolor": "--paper",

@@ -1,7 +1,7 @@
 """Everything that a file in `pages/` needs, from one import."""
 
 from qvar_web.ui.blocks import Chart, Choice, Link, Listing, Panel, Section
-from qvar_web.ui.controls import Menu, PerItem, Presets, Slider
+from qvar_web.ui.controls import Control, Menu, PerItem, Presets, Slider
 from qvar_web.ui.marks import (
     BLUE,
     GREEN,
@@ -41,6 +41,7 @@ __all__ = [
     "Cells",
     "Chart",
     "Choice",
+    "Control",
     "CustomPage",
     "Line",
     "Link",

@@ -10,11 +10,12 @@ from qvar_web.ui.address import Address
 from qvar_web.ui.catalog import all_pages, analysis_pages
 from qvar_web.ui.document import PRODUCT
 from qvar_web.ui.drawing import attributes
+from qvar_web.ui.figures import FONT
 from qvar_web.ui.page import CustomPage, Page, Question
 
 # `address` is written by the browser, `outcome` by the server, and the job's three by both.
 _STORES = ("address", "outcome", "job-request", "job-progress", "job-outcome")
-_THEME = {"fontFamily": "system-ui, sans-serif", "primaryShade": 8, "defaultRadius": "sm"}
+_THEME = {"fontFamily": FONT, "primaryShade": 8, "defaultRadius": "sm"}
 
 
 def layout() -> dmc.MantineProvider:

@@ -10,6 +10,7 @@ import pandas as pd
 
 from qvar_core.result import Result
 from qvar_web.ui.blocks import Choice
+from qvar_web.ui.words import dollars, number
 
 SHOW = "show_"
 
@@ -63,7 +64,10 @@ class View:
         headline = self.headline_variables
         groups = {"": headline, **{f"only:{name}": [name] for name in self.variables}}
         groups["all"] = self.variables
-        options = {key: " and ".join(map(self.label, names)) for key, names in groups.items()}
+        options = {
+            key: " and ".join([self.label(names[0]), *map(self.noun, names[1:])])
+            for key, names in groups.items()
+        }
         choice = self.choose("variables", "Show", options | {"all": "All variables"})
         return choice, groups[choice.value]
 
@@ -77,6 +81,13 @@ class View:
 
     def unit(self, variable: str) -> str:
         return self._described[variable]["unit"] or "units of the data"
+
+    def amount(self, variable: str, value: float) -> str:
+        """A value with its unit, for a sentence: $164 billion, −2.0% a month, 350 (index)."""
+        unit = self.unit(variable)
+        if unit.startswith("$ billion"):
+            return dollars(value)
+        return f"{number(value)}{unit}" if unit.startswith("%") else f"{number(value, 3)} ({unit})"
 
     def change_unit(self, variable: str) -> str:
         """The unit of a difference: rates differ by percentage points."""

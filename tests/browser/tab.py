@@ -42,6 +42,9 @@ class Tab:
         root = self.page.locator("html[data-state=complete], html[data-state=refused]")
         root.wait_for(state="attached")
         assert state in (None, root.get_attribute("data-state")), self.text("#message")
+        return self.wait_for_charts()
+
+    def wait_for_charts(self):
         while not self.page.evaluate("qvarCharts.allDrawn()"):
             self.page.wait_for_timeout(50)
         return self
@@ -73,6 +76,13 @@ class Tab:
         """Choose what is drawn, by the name given to `View.choose`."""
         menu = self.page.locator(f"select[data-show=show_{name}]").first
         return self.after(lambda: menu.select_option(label=label))
+
+    def download(self, link, folder):
+        """Click a link or a button, and return the file that it gives."""
+        with self.page.expect_download() as started:
+            link.click()
+        started.value.save_as(path := folder / started.value.suggested_filename)
+        return path
 
     def text(self, selector="#findings"):
         return self.page.locator(selector).first.inner_text()

@@ -7,9 +7,9 @@ def test_names_the_largest_events_and_shows_the_months_round_one(tab):
     names = tab.traces("with the largest events")[1]
     assert (names["x"][0], names["y"][0]) == ("2005-08", pytest.approx(164.05, abs=0.01))
 
-    tab.show("event", "Sandy, October 2012")
+    tab.show("event", "Hurricane Sandy, October 2012")
     assert "show_event=2012-10" in tab.page.url
-    assert tab.traces("The months round Sandy")[0]["x"][6] == "2012-10"
+    assert tab.traces("The months round Hurricane Sandy")[0]["x"][6] == "2012-10"
 
 
 def test_the_pandemic_months_can_be_skipped_in_one_click(tab):

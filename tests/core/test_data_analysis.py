@@ -20,7 +20,11 @@ def test_moments_match_an_independent_computation(tables, variable, reference):
 
 
 def test_katrina_is_the_largest_disaster(tables):
-    assert list(tables["events"].iloc[0]) == ["2005-08", "Katrina", pytest.approx(164.05, abs=1e-3)]
+    assert list(tables["events"].iloc[0]) == [
+        "2005-08",
+        "Hurricane Katrina",
+        pytest.approx(164.05, abs=1e-3),
+    ]
     assert tables["moments"]["sd"][0] == pytest.approx(13.459, abs=1e-3)
     assert list(tables["series"]["month"].iloc[[0, -1]]) == ["1980-01", "2019-12"]
 

@@ -1,0 +1,161 @@
+"""The sentences and units of the Responses page."""
+
+import pandas as pd
+
+from qvar_web.ui import kit
+from qvar_web.ui.kit import View
+
+
+def is_disaster(view: View) -> bool:
+    return bool(view.value("shock", "applied") == "set")
+
+
+def cause(view: View) -> str:
+    """What hits the economy, in one word."""
+    if not is_disaster(view):
+        return "shock"
+    return "disaster" if len(view.rows("shock")) == 1 else "disasters"
+
+
+def subject(view: View, variable: str) -> str:
+    """The variable in a sentence. Summed growth and inflation are levels."""
+    if not view.spec.cumulative:
+        return view.noun(variable)
+    levels = {
+        "growth": "the level of output",
+        "inflation": "the price level",
+        "core_inflation": "the core price level",
+    }
+    return levels.get(variable, f"summed {view.noun(variable)}")
+
+
+def heading(view: View, variable: str) -> str:
+    if not view.spec.cumulative:
+        return view.label(variable)
+    words = subject(view, variable).removeprefix("the ")
+    return words[0].upper() + words[1:]
+
+
+def level_unit(view: View, variable: str) -> str:
+    unit = view.unit(variable)
+    if not view.spec.cumulative:
+        return unit
+    return "% since the origin" if unit == f"% a {view.period}" else f"{unit}, summed"
+
+
+def change_unit(view: View, variable: str) -> str:
+    if not view.spec.cumulative:
+        return view.change_unit(variable)
+    is_rate = view.unit(variable) == f"% a {view.period}"
+    return "% of the level" if is_rate else f"{view.change_unit(variable)}, summed"
+
+
+def band_name(view: View) -> str:
+    kind = "estimation uncertainty" if view.spec.bands == "bootstrap" else "simulation noise only"
+    return f"{kit.percent(view.spec.level)} band ({kind})"
+
+
+def threshold(view: View) -> str:
+    return f"{view.spec.threshold:g}".replace("-", "−")
+
+
+def bad_tail(view: View, variable: str) -> str:
+    """`lower` for activity and `upper` for prices; for anything else, the tail that moves more."""
+    if variable in ("growth", "cfnai"):
+        return "lower"
+    if variable in ("inflation", "core_inflation"):
+        return "upper"
+    rows = view.rows("risk", variable=variable, measure="at_risk")
+    return str(rows["tail"].iloc[rows["estimate"].abs().argmax()])
+
+
+def tail_quantile(view: View, tail: str) -> str:
+    return kit.percent(view.spec.risk_level if tail == "lower" else 1 - view.spec.risk_level)
+
+
+def findings(view: View) -> list[str]:
+    variables = view.headline_variables
+    # A level is asked about after a year; a rate, as the shock hits.
+    year = {"month": 12, "quarter": 4, "year": 1}[view.period]
+    horizon = min(year, view.spec.horizon) if view.spec.cumulative else 1
+    means = [
+        view.rows("moments", variable=v, moment="mean", horizon=horizon).iloc[0] for v in variables
+    ]
+    moves = [_mean_move(view, row) for row in means]
+    when = f"after {horizon} {view.period}s" if horizon > 1 else f"in the first {view.period}"
+    tails = [_tail_move(view, variable) for variable in variables]
+    return [
+        f"{_shock_words(view)} {kit.in_words(moves)} {when}, on average.",
+        f"In the tails, {', and '.join(tails)}.",
+        _certainty(view, means) if view.spec.bands == "bootstrap" else _chance(view, variables[0]),
+    ]
+
+
+def _shock_words(view: View) -> str:
+    shock = view.rows("shock")
+    first, count = shock.iloc[0], len(shock)
+    if is_disaster(view) and first["unit"].startswith("$ billion"):
+        total = kit.dollars(shock["value"].sum())
+        if count == 1:
+            return f"A disaster that costs {total}"
+        return f"A run of disasters that cost {total} over {count} {view.period}s"
+    sizes = kit.in_words(f"{kit.number(size)}σ" for size in shock["sigmas"][:5])
+    run = "A shock" if count == 1 else "A run of shocks"
+    return f"{run} of {sizes}{' and more' if count > 5 else ''} to {view.noun(first['variable'])}"
+
+
+def _size(view: View, variable: str, change: float) -> str:
+    unit, size = change_unit(view, variable), kit.number(abs(change))
+    if unit == "% of the level":
+        return f"{size}%"
+    return f"{size} points" if unit == "percentage points" else f"{size} ({unit})"
+
+
+def _mean_move(view: View, row: pd.Series) -> str:
+    what = subject(view, row["variable"])
+    if row["estimate"] == 0:
+        return f"leaves {what} as it was"
+    verb = "lowers" if row["estimate"] < 0 else "raises"
+    return f"{verb} {what} by {_size(view, row['variable'], row['estimate'])}"
+
+
+def _tail_move(view: View, variable: str) -> str:
+    tail = bad_tail(view, variable)
+    rows = view.rows("risk", variable=variable, tail=tail, measure="at_risk")
+    outward = rows["estimate"] * (-1 if tail == "lower" else 1)
+    # The move towards worse outcomes, if there is one at all.
+    worst = rows.iloc[outward.argmax() if outward.max() > 0 else outward.argmin()]
+    verb = "falls" if worst["estimate"] < 0 else "rises"
+    return (
+        f"the {tail_quantile(view, tail)} quantile of {subject(view, variable)} {verb} by up to "
+        f"{_size(view, variable, worst['estimate'])} ({view.period} {worst['horizon']})"
+    )
+
+
+def _chance(view: View, variable: str) -> str:
+    side = "below" if bad_tail(view, variable) == "lower" else "above"
+    row = view.rows("chances", variable=variable, side=side).iloc[0]
+    when = kit.period_words(view.value("shock", "month"))
+    return (
+        f"The chance that {subject(view, variable)} comes in {side} {threshold(view)} in {when} is "
+        f"{_odds(row['with_shock'])} with the {cause(view)}, against {_odds(row['without_shock'])} "
+        "without."
+    )
+
+
+def _odds(chance: float) -> str:
+    """A grid that stops short of the tails cannot vouch for certainty."""
+    return "over 99%" if chance > 0.99 else "under 1%" if chance < 0.01 else kit.percent(chance, 0)
+
+
+def _certainty(view: View, means: list[pd.Series]) -> str:
+    verdicts = [
+        f"{kit.signed(row['low'])} to {kit.signed(row['high'])} for "
+        f"{subject(view, row['variable'])} "
+        f"({'not told apart from' if row['low'] <= 0 <= row['high'] else 'clear of'} zero)"
+        for row in means
+    ]
+    return (
+        f"Allowing for error in the estimates, the {kit.percent(view.spec.level)} bootstrap band "
+        f"of the average effect is {kit.in_words(verdicts)}."
+    )
