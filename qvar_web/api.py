@@ -16,7 +16,7 @@ from qvar_web.export import table_csv, table_json, workbook_bytes
 from qvar_web.jobs.desk import Desk, Status
 from qvar_web.jobs.failures import Failure
 from qvar_web.request import Request
-from qvar_web.store import DiskShelf, stored_result
+from qvar_web.store import DiskShelf, stored_result, trim
 
 _XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 _HOLD_SECONDS = 1.0
@@ -36,7 +36,7 @@ def ordered_results(requests: Sequence[Request]) -> list[Result]:
     """The results, for a route. Until they are all stored, the route ends in 202 or an error."""
     results = [stored_result(request) for request in requests]
     if None in results:
-        desk: Desk = flask.current_app.extensions["desk"]
+        desk = _desk()
         name = "api-" + "-".join(request.key for request in requests)
         status = desk.status(name, _HOLD_SECONDS)
         if status is None or not (status.pending or status.failure):
@@ -74,6 +74,7 @@ def _workbook(analysis: str) -> Response:
         if kept is None:
             kept = {"bytes": np.frombuffer(workbook_bytes(result), np.uint8)}
             shelf.put(key, kept)
+            trim(_desk().settings.cache_megabytes)
     return _download(kept["bytes"].tobytes(), _XLSX, f"{analysis}.xlsx")
 
 
@@ -87,6 +88,10 @@ def _unknown(_rest: str) -> Response:
 @api.errorhandler(InputError)
 def bad_input(error: InputError) -> Response:
     return _refusal(Failure.of(error))
+
+
+def _desk() -> Desk:
+    return flask.current_app.extensions["desk"]
 
 
 def _read_request(analysis: str) -> Request:

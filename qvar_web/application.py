@@ -7,7 +7,7 @@ from flask import Flask
 
 from qvar_web.api import add_api
 from qvar_web.delivery import add_delivery
-from qvar_web.guards import add_guards, add_security_headers
+from qvar_web.guards import add_guards, add_security_headers, refuse_unknown_callbacks
 from qvar_web.jobs.callback import register_job_callback
 from qvar_web.jobs.log import start_logging
 from qvar_web.jobs.managers import make_manager
@@ -40,6 +40,7 @@ def create_app() -> Dash:
         enable_mcp=False,
     )
     add_security_headers(app)
+    refuse_unknown_callbacks(app)
     register_job_callback(app)
     install(app)
     if settings.precompute:

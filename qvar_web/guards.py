@@ -83,6 +83,18 @@ def add_security_headers(app: Dash) -> None:
         return response
 
 
+def refuse_unknown_callbacks(app: Dash) -> None:
+    """Dash would answer 500, as it would to a tab left open over an upgrade."""
+
+    @app.server.before_request
+    def check() -> Response | None:
+        if request.method == "POST" and request.path == "/_dash-update-component":
+            body = request.get_json()
+            if not isinstance(body, dict) or str(body.get("output")) not in app.callback_map:
+                return _plain(400, "The server does not know this request. Reload the page.")
+        return None
+
+
 def _mount(server: Flask, prefix: str) -> None:
     """Serve under `prefix`, whether the proxy passes it on or strips it."""
     inner = server.wsgi_app

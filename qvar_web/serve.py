@@ -61,6 +61,8 @@ def _gunicorn(server: Any, listener: socket.socket, begin: Callable[[], None]) -
         "worker_class": "gthread",
         "threads": _THREADS,
         "timeout": 120,
+        # Longer than a proxy keeps an idle connection, so that it never writes to a closed one.
+        "keepalive": 75,
         # Docker kills what has not stopped after ten seconds.
         "graceful_timeout": 6,
         "limit_request_line": 8190,

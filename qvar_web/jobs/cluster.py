@@ -73,9 +73,9 @@ class ClusterCrew:
             task_default_queue=self.name,
             task_ignore_result=True,
             worker_enable_remote_control=False,
-            # A busy worker must not sit on a call that an idle one could take.
-            task_acks_late=True,
-            worker_prefetch_multiplier=1,
+            # A solo worker fetches nothing while it is busy. Under a prefetch limit, one
+            # acknowledgement lost to a restart of Redis would idle it for good.
+            worker_prefetch_multiplier=0,
         )
         self._slots = settings.slots
         self._called: tuple[str | None, float] = (None, 0.0)

@@ -22,6 +22,7 @@ MOST_HELD = 48
 _LOOK_SECONDS = 0.02
 # A tab's next order often wants the same job, and arrives just after the last is withdrawn.
 _HANDOVER_SECONDS = 0.3
+_NO_WORKER_SECONDS = 60
 
 
 class Crew(Protocol):
@@ -48,7 +49,7 @@ class Status:
 class Desk:
     def __init__(self, crew: Crew, settings: Settings) -> None:
         self.crew = crew
-        self._settings = settings
+        self.settings = settings
         self._held = threading.Semaphore(MOST_HELD)
 
     def place(
@@ -76,13 +77,13 @@ class Desk:
 
         def enter(line: Line) -> None:
             now = time.time()
-            line.tidy(now, self._settings.patience)
+            line.tidy(now, self.settings.patience)
             if visitor:
                 line.supersede(visitor, ticket)
             shares = {key: max(job.seconds, 0.01) for key, job in jobs.items()}
-            until = now + self._lease(visitor)
-            order = Order(shares=shares, until=until, visitor=visitor, ticket=ticket)
-            line.place(name, order, jobs, self._settings.queue)
+            order = Order(shares=shares, until=now, visitor=visitor, ticket=ticket)
+            self._keep_alive(order, now)
+            line.place(name, order, jobs, self.settings.queue)
 
         try:
             self.crew.board.edit(enter)
@@ -116,8 +117,8 @@ class Desk:
 
     def precompute(self, requests: Iterable[Request]) -> None:
         """Have these computed, in this order, whenever nobody waits for anything else."""
-        if self._settings.prepared:
-            adopt_results(Path(self._settings.prepared))
+        if self.settings.prepared:
+            adopt_results(Path(self.settings.prepared))
         jobs: dict[str, Job] = {}
         for request in requests:
             with contextlib.suppress(InputError):
@@ -126,7 +127,7 @@ class Desk:
         def enter(line: Line) -> None:
             for key, job in jobs.items():
                 order = Order(shares={key: 1}, until=time.time() + KEPT_SECONDS, background=True)
-                line.place(f"default-{key}", order, {key: job}, self._settings.queue)
+                line.place(f"default-{key}", order, {key: job}, self.settings.queue)
 
         with contextlib.suppress(JobError):
             self.crew.board.edit(enter)
@@ -137,16 +138,18 @@ class Desk:
             request.key: Job(
                 analysis=request.analysis.name,
                 query=request.spec.to_query(),
-                seconds=admit(request, self._settings).seconds,
+                seconds=admit(request, self.settings).seconds,
                 queued=time.time(),
             )
             for request in requests
             if not has_result(request.key)
         }
 
-    def _lease(self, visitor: str) -> float:
+    def _keep_alive(self, order: Order, now: float) -> None:
+        if now - order.asked > self.settings.patience:
+            order.since = now
         # A script may sleep for longer between its requests than a page does.
-        return self._settings.patience * (1 if visitor else 6)
+        order.asked, order.until = now, now + self.settings.patience * (1 if order.visitor else 6)
 
     def _status(self, name: str) -> Status | None:
         line, now = self.crew.board.read(), time.time()
@@ -158,19 +161,19 @@ class Desk:
         jobs = {k: line.jobs[k] for k in order.shares if k in line.jobs and not has_result(k)}
         if not jobs:
             return Status()
-        if order.until - now < 0.75 * self._lease(order.visitor):
+        if now - order.asked > self.settings.patience / 4:
             self.crew.board.edit(lambda line: self._renew(line, name))
+            self._keep_alive(order, now)
         running = [job for job in jobs.values() if job.owner]
         if len(running) < len(jobs) or now - line.heard > 1:
             self.crew.wake()
-        last_sign = max(line.heard, *(job.queued for job in jobs.values()))
-        if now - last_sign > max(3 * self._settings.patience, 15):
+        if now - max(line.heard, order.since) > _NO_WORKER_SECONDS:
             return Status(failure=NO_WORKER)
         left = sum(order.shares[key] * (1 - job.done) for key, job in jobs.items())
         done = min(max(1 - left / sum(order.shares.values()), 0.0), 1.0)
         if running:
             return Status(tuple(jobs), done, running[0].message or "Computing")
-        if line.next_job(self._settings.slots) in jobs:
+        if line.next_job(self.settings.slots) in jobs:
             return Status(tuple(jobs), done, "Starting")
         position = min(line.position(key) for key in jobs)
         return Status(tuple(jobs), done, f"Waiting for a turn: number {position} in line", position)
@@ -178,8 +181,8 @@ class Desk:
     def _renew(self, line: Line, name: str) -> None:
         now = time.time()
         if (order := line.orders.get(name)) and not order.withdrawn:
-            order.until = now + self._lease(order.visitor)
-        line.tidy(now, self._settings.patience)
+            self._keep_alive(order, now)
+        line.tidy(now, self.settings.patience)
 
     def _hold(self, keys: Iterable[str], seconds: float) -> bool:
         """Watch for the results' files, so that an answer leaves the moment that they land."""

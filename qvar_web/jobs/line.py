@@ -37,6 +37,9 @@ class Order(BaseModel):
 
     shares: dict[str, float]
     until: float
+    # When its visitor last asked, and since when they have asked without a break.
+    asked: float = 0.0
+    since: float = 0.0
     visitor: str = ""
     ticket: int = 0
     background: bool = False

@@ -1,0 +1,34 @@
+ARG BASE=python:3.11-slim-bookworm
+
+FROM ${BASE} AS build
+RUN python -m venv /opt/qvar/venv
+ENV PATH=/opt/qvar/venv/bin:$PATH PIP_NO_CACHE_DIR=1 PIP_DISABLE_PIP_VERSION_CHECK=1
+COPY requirements.txt /source/
+# The libraries' own tests and source maps are never read by a server.
+RUN pip install -r /source/requirements.txt \
+    && cd /opt/qvar/venv/lib/python3*/site-packages \
+    && find pandas scipy statsmodels sympy numba arch -type d -name tests -prune -exec rm -r {} + \
+    && find . -name '*.js.map' -delete
+COPY . /source
+RUN pip install --no-deps /source && pip check && pip uninstall --yes pip
+
+FROM ${BASE}
+RUN useradd --uid 10001 --create-home qvar \
+    && install -d -o qvar -g qvar -m 700 /state /opt/qvar/kernels /opt/qvar/prepared
+COPY --from=build /opt/qvar/venv /opt/qvar/venv
+ENV PATH=/opt/qvar/venv/bin:$PATH \
+    NUMBA_CACHE_DIR=/opt/qvar/kernels \
+    OPENBLAS_NUM_THREADS=1 \
+    QVAR_HOME=/state \
+    QVAR_PREPARED=/opt/qvar/prepared
+USER 10001
+WORKDIR /home/qvar
+# Kept outside the volume, which an upgrade would otherwise leave with the old defaults.
+RUN QVAR_HOME=/opt/qvar/prepared qvar prepare
+
+VOLUME /state
+EXPOSE 8050
+HEALTHCHECK --interval=30s --timeout=10s --start-period=60s CMD ["python", "-c", \
+    "import http.client as h; c = h.HTTPConnection('127.0.0.1', 8050); c.request('GET', '/healthz'); assert c.getresponse().status == 200"]
+# `qvar serve` is gunicorn's master process, and so takes SIGTERM itself.
+CMD ["qvar", "serve", "--host", "0.0.0.0", "--port", "8050"]

@@ -1,0 +1,203 @@
+"""Faults that need a server, a runner or a disk of their own."""
+
+import contextlib
+import os
+import signal
+import subprocess
+import time
+
+import psutil
+import pytest
+
+from qvar_core.analyses._shared.analysis import Effort
+from qvar_web import store
+from qvar_web.jobs import process
+from qvar_web.jobs.board import DiskBoard
+from qvar_web.jobs.desk import Desk
+from qvar_web.jobs.failures import DISK_FULL, NO_WORKER
+from qvar_web.jobs.line import Line
+from qvar_web.jobs.local import LocalCrew
+from qvar_web.jobs.runner import Runner
+from qvar_web.request import Request
+from qvar_web.settings import Settings
+from tests.web.servers import Server, eventually, is_running
+
+PATIENCE = 4
+
+
+@pytest.fixture(scope="module")
+def impatient(tmp_path_factory):
+    server = Server(tmp_path_factory.mktemp("faults") / "state", patience=PATIENCE)
+    yield server
+    server.stop()
+
+
+def following(visitor, condition):
+    """Keep the tab open until `condition` holds."""
+    return eventually(lambda: visitor.poll() is None and condition())
+
+
+def running_for(server, probe):
+    visitor = server.visitor(probe)
+    following(visitor, probe.pids)
+    return visitor, probe.running()
+
+
+def come_back(visitor, probe):
+    """As assets/jobs.js does: an order that has lapsed meanwhile is placed again."""
+    probe.release()
+    if (outcome := visitor.wait())["state"] == "lost":
+        visitor.order([probe.wish])
+        outcome = visitor.wait()
+    return outcome["state"]
+
+
+def test_a_closed_tab_ends_its_job_and_an_open_one_does_not(impatient):
+    closed, kept = impatient.probe(gate="job"), impatient.probe(gate="job")
+    _, abandoned = running_for(impatient, closed)
+    visitor, _ = running_for(impatient, kept)
+    until = time.monotonic() + 1.5 * PATIENCE
+    following(visitor, lambda: not is_running(abandoned) and time.monotonic() > until)
+    kept.release()
+    assert visitor.wait()["state"] == "done"
+    assert len(kept.pids()) == 1
+
+
+def test_a_killed_runner_takes_its_job_along_and_is_replaced(impatient):
+    probe = impatient.probe(gate="job")
+    visitor, job = running_for(impatient, probe)
+    psutil.Process(job).parent().kill()
+    following(visitor, lambda: not is_running(job))
+    probe.release()
+    assert visitor.wait()["state"] == "done"
+    assert len(probe.pids()) == 2
+
+
+def test_a_killed_web_worker_leaves_no_stray_process(impatient):
+    probe = impatient.probe(gate="job")
+    visitor, job = running_for(impatient, probe)
+    runner = psutil.Process(job).parent()
+    runner.parent().send_signal(signal.SIGKILL)
+    eventually(lambda: not is_running(job) and not is_running(runner.pid))
+    assert come_back(visitor, probe) == "done"
+
+
+def test_a_power_cut_in_mid_job_ends_in_a_recomputation(impatient):
+    probe = impatient.probe(gate="job")
+    visitor, _ = running_for(impatient, probe)
+    impatient.kill()
+    impatient.start()
+    assert come_back(visitor, probe) == "done"
+    assert len(probe.pids()) == 2
+
+
+def test_sigterm_in_mid_job_stops_everything_cleanly(impatient):
+    running_for(impatient, impatient.probe(gate="job"))
+    family = impatient.family()
+    assert impatient.stop() == 0
+    assert not [member for member in family if is_running(member.pid)]
+    assert "outcome=interrupted" in impatient.log()
+    assert "Traceback" not in impatient.log()
+    assert not list(impatient.home.rglob("*.draft"))
+
+
+class IdleCrew(LocalCrew):
+    """Starts no runner, so that a test can step its own."""
+
+    def wake(self):
+        pass
+
+
+def data_requests(count):
+    return [Request.from_query("data", {"start": f"{1980 + n}-01"}) for n in range(count)]
+
+
+def ending(desk, runner, name):
+    def step():
+        runner.step()
+        runner.pause()
+        status = desk.status(name)
+        return not runner.runs and not status.pending and status
+
+    return eventually(step)
+
+
+def test_the_time_limit_stops_a_job(monkeypatch):
+    monkeypatch.setattr("qvar_web.jobs.desk.admit", lambda *_: Effort(1))
+    settings, children = Settings(job_seconds=1), psutil.Process().children()
+    desk = Desk(IdleCrew(), settings)
+    desk.place("order", data_requests(1))
+    runner = Runner(desk.crew.board, settings, lambda *_: time.sleep(300))
+    assert "time limit of 1 s" in ending(desk, runner, "order").failure.message
+    assert psutil.Process().children() == children
+
+
+def test_default_pages_are_computed_unasked_and_the_cache_keeps_its_cap():
+    settings = Settings(cache_megabytes=1)
+    desk, requests = Desk(IdleCrew(), settings), data_requests(2)
+    store.DiskShelf().put("old", {"zeros": [0.0] * 200_000})
+    desk.precompute(requests)
+    runner = Runner(desk.crew.board, settings)
+    eventually(lambda: runner.step() or not desk.crew.board.read().orders)
+    assert all(store.has_result(request.key) for request in requests)
+    assert store.DiskShelf().get("old") is None
+
+
+def test_a_job_also_runs_where_processes_are_spawned(monkeypatch):
+    monkeypatch.setattr(process, "_CONTEXT", process.multiprocessing.get_context("spawn"))
+    desk, [request] = Desk(IdleCrew(), Settings()), data_requests(1)
+    desk.place("order", [request])
+    assert ending(desk, Runner(desk.crew.board, Settings()), "order").failure is None
+    assert store.has_result(request.key)
+
+
+def test_an_order_that_no_worker_takes_ends_in_a_message(monkeypatch):
+    desk = Desk(IdleCrew(), Settings())
+    desk.place("order", data_requests(1))
+    assert desk.status("order").message == "Starting"
+    start = time.time()
+
+    def failure_after(seconds):
+        monkeypatch.setattr(time, "time", lambda: start + seconds)
+        return desk.status("order").failure
+
+    # The first pause stands for an outage, after which a worker gets its full minute to start.
+    assert [failure_after(seconds) for seconds in range(100, 176, 15)] == [None] * 5 + [NO_WORKER]
+
+
+def test_a_damaged_queue_is_made_anew(state_folder):
+    DiskBoard("line").cache.close()
+    (state_folder / "queue" / "cache.db").write_bytes(b"not a database" * 100)
+    board = DiskBoard("line")
+    board.cache.set("line", b"{not JSON")
+    assert board.read() == Line()
+    assert (state_folder / "queue").stat().st_mode & 0o777 == 0o700
+
+
+@pytest.fixture
+def small_disk(state_folder):
+    state_folder.mkdir()
+    mount = ["mount", "-t", "tmpfs", "-o", "size=8m", "tmpfs", state_folder]
+    if subprocess.run(mount, capture_output=True, check=False).returncode:
+        pytest.skip("mounting a small disk needs root")
+    yield state_folder
+    subprocess.run(["umount", "--lazy", state_folder], check=True)
+
+
+def test_a_full_disk_refuses_new_work_serves_the_old_and_recovers(small_disk):
+    desk, (old, caught, new) = Desk(IdleCrew(), Settings()), data_requests(3)
+    runner = Runner(desk.crew.board, Settings())
+    desk.place("old", [old])
+    ending(desk, runner, "old")
+    desk.place("caught", [caught])
+    with contextlib.suppress(OSError):
+        (small_disk / "filler").write_bytes(bytes(9 * 2**20))
+
+    assert desk.place("new", [new]).failure == DISK_FULL
+    assert desk.place("old again", [old], "tab", 1).failure is None
+    assert eventually(lambda: runner.step() or desk.status("caught").failure) == DISK_FULL
+    assert os.listdir(small_disk / "results") == [f"{old.key}.result"]
+
+    (small_disk / "filler").unlink()
+    desk.place("new", [new])
+    assert ending(desk, runner, "new").failure is None
