@@ -9,7 +9,6 @@ has its own draws.
 from dataclasses import replace
 
 import numpy as np
-from numba import njit
 
 from qvar_core.arrays import Floats, Ints
 from qvar_core.parallel import blocks
@@ -17,16 +16,16 @@ from qvar_core.quantile.lanes import (
     VECTOR_BYTES,
     add,
     aligned_zeros,
+    kernel,
     load,
     multiply,
     multiply_add,
     spread,
     store,
 )
+from qvar_core.quantile.statistics import from_powers
 from qvar_core.quantile.stepping import Packed, pack, simulate_plainly
 from qvar_core.quantile.system import System
-
-MOMENTS = ("mean", "sd", "skewness", "kurtosis")
 
 _VECTOR = VECTOR_BYTES // 4
 # Disaster paths in a block: four vectors of float32.
@@ -101,7 +100,7 @@ def block_moments_plainly(
     return moments
 
 
-@njit(nogil=True, cache=True, error_model="numpy")
+@kernel
 def accumulate(
     packed: Packed,
     rows: Ints,
@@ -169,9 +168,9 @@ def _from_power_sums(raw: Floats) -> Floats:
     """From the means of four powers, on axis 1. With no spread, skewness and kurtosis are 0."""
     first, second, third, fourth = raw.swapaxes(0, 1)
     square = first * first
-    variance = np.maximum(second - square, 0.0)
-    sd = np.sqrt(variance)
-    skew = third - first * (3 * second - 2 * square)
-    kurt = fourth - 4 * first * third + square * (6 * second - 3 * square)
-    divisor = np.where(variance > 1e-14, variance, np.inf)
-    return np.stack([first, sd, skew / (divisor * np.sqrt(divisor)), kurt / divisor**2], axis=1)
+    shape = from_powers(
+        np.maximum(second - square, 0.0),
+        third - first * (3 * second - 2 * square),
+        fourth - first * (4 * third - first * (6 * second - 3 * square)),
+    )
+    return np.stack([first, *shape], axis=1)

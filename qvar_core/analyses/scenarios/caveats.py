@@ -1,0 +1,123 @@
+"""What a reader must know before quoting the scenarios."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from qvar_core.analyses.scenarios.keys import OWN_BY_DEFAULT
+from qvar_core.analyses.scenarios.setting import Course, Setting
+from qvar_core.result import Notice
+
+Tables = Mapping[str, pd.DataFrame]
+
+# The share of simulated values beyond the sample's range that is worth a warning.
+_OUTSIDE = 0.05
+_JUMP_PPM = 3.0
+
+
+def caveats(setting: Setting, courses: Sequence[Course], tables: Tables) -> list[Notice]:
+    about = (
+        _beyond_the_sample(setting, courses, tables),
+        _link(setting),
+        _paths(setting, courses),
+        _data(setting, courses[-1]),
+    )
+    return [*setting.sample.notices, *(notice for some in about for notice in some)]
+
+
+def _beyond_the_sample(
+    setting: Setting, courses: Sequence[Course], tables: Tables
+) -> Iterator[Notice]:
+    future = {course.name: course for course in courses if course.co2 is not None}
+    if not future:
+        return
+    ppm = tables["concentration"].query("scenario in @future")["ppm"].max()
+    if ppm > (seen := setting.ppm[setting.linked].max()):
+        costs = tables["costs"].query("scenario in @future")["mean"].max()
+        yield Notice(
+            f"The scenarios extrapolate: CO₂ reaches {ppm:,.0f} ppm, against at most {seen:,.0f} "
+            f"in the sample, and expected costs {_dollars(costs)} a year, against "
+            f"{_dollars(tables['fitted_costs']['observed'].max())} in its worst year. Costs are "
+            "not scaled by the size of the economy, so part of the trend credited to CO₂ is "
+            "growth in what there is to destroy."
+        )
+    rows = tables["forecasts"].query("scenario in @future")
+    findings = []
+    for variable, values in zip(
+        setting.sample.variables[1:], setting.kept_values.T[1:], strict=True
+    ):
+        own = rows[rows["variable"] == variable.name]
+        years = own.groupby(["scenario", (own["horizon"] - 1) // setting.per_year])
+        yearly = years[["outside", "estimate"]].mean()
+        if (outside := yearly["outside"].max()) > _OUTSIDE:
+            last = yearly["estimate"].groupby("scenario").last()
+            furthest = (last - values.mean()).abs().idxmax()
+            findings.append(
+                f"{variable.label}: up to {outside:.0%} of paths lie outside {values.min():.3g} to "
+                f"{values.max():.3g}, and the mean goes to {last[furthest]:.3g} by "
+                f"{future[furthest].periods[-1].year} under {future[furthest].label}."
+            )
+    if findings:
+        yield Notice(
+            "The simulated economy leaves the range of the sample, where the model's straight "
+            f"lines are untested. {' '.join(findings)}"
+        )
+
+
+def _link(setting: Setting) -> Iterator[Notice]:
+    link = setting.link
+    if link.beta < 2 * link.std_errors[2]:
+        yield Notice(
+            f"These data do not show that disasters rise with CO₂: β is {link.beta:.2g}, with a "
+            f"standard error of {link.std_errors[2]:.2g}. Do not rank the scenarios by them."
+        )
+    if setting.spec.parameter_uncertainty:
+        yield Notice(
+            "Each disaster path has its own estimate of the link from CO₂. Costs are exponential "
+            "in it, so a few steep draws lift the means well above the typical path."
+        )
+
+
+def _paths(setting: Setting, courses: Sequence[Course]) -> Iterator[Notice]:
+    for course in courses:
+        if course.co2 is not None and abs(course.co2.jump) > _JUMP_PPM:
+            side = "above" if course.co2.jump > 0 else "below"
+            yield Notice(
+                f"{course.label} starts {abs(course.co2.jump):.1f} ppm {side} observed CO₂, "
+                "because it is used as given."
+            )
+        if course.co2 is not None and course.co2.held_after is not None:
+            yield Notice(
+                f"{course.label} ends in {course.co2.held_after}. After that, CO₂ is held at its "
+                "last level."
+            )
+    offered = len(setting.spec.own_pathways())
+    if offered > OWN_BY_DEFAULT and not setting.spec.scenarios:
+        yield Notice(
+            f"The file has {offered} scenarios, and the first {OWN_BY_DEFAULT} were run. "
+            "The key scenarios chooses others."
+        )
+
+
+def _data(setting: Setting, history: Course) -> Iterator[Notice]:
+    first, period = setting.sample.variables[0], setting.sample.period
+    if not first.billions and not setting.spec.cost_unit:
+        yield Notice(
+            f"“{first.name}” states no unit, and is taken as a disaster cost in $ billion. "
+            "If it is in another unit, give cost_unit."
+        )
+    if unread := np.count_nonzero(~setting.linked & ~setting.sample.skipped):
+        yield Notice(
+            f"{unread} {period}s of the sample have no CO₂ reading, so the link from CO₂ to "
+            "disasters is fitted without them. The key co2_data takes a longer record."
+        )
+    if len(history.periods) < setting.horizon:
+        yield Notice(
+            f"The sample gives a history of {len(history.periods)} {period}s, against the "
+            f"scenarios' {setting.horizon}."
+        )
+
+
+def _dollars(billions: float) -> str:
+    return f"${billions:,.0f} billion" if billions >= 100 else f"${billions:.2g} billion"

@@ -1,0 +1,102 @@
+"""The tables on CO₂ and on disaster costs."""
+
+import numpy as np
+import pandas as pd
+
+from qvar_core.analyses.scenarios.setting import Course, Setting
+from qvar_core.arrays import Floats
+from qvar_core.bootstrap import percentile_interval
+from qvar_core.climate.density import average_density
+from qvar_core.climate.gamma_zero import PARAMETERS, yearly_totals
+from qvar_core.parallel import random_stream
+
+_CHECK_DRAWS = 1000
+_CHECK_BRANCH = 4
+_CHECKED_QUANTILES = (0.9, 0.95, 0.99)
+
+
+def link_tables(setting: Setting) -> dict[str, pd.DataFrame]:
+    """The Gamma-zero estimates, and the sample's costs beside costs simulated from them."""
+    link, level = setting.link, setting.spec.level
+    observed = setting.costs[setting.linked]
+    ppm = setting.ppm[setting.linked]
+    simulated = link.simulate(ppm, _CHECK_DRAWS, random_stream(setting.spec.seed, _CHECK_BRANCH))
+    statistics = _statistics(simulated)
+    low, high = percentile_interval(statistics, level)
+    years = setting.sample.frame.index.year[setting.linked]
+    # A year that the sample holds in part stands at its yearly rate.
+    weights = pd.get_dummies(years).pipe(lambda held: setting.per_year * held / held.sum())
+    yearly_low, yearly_high = percentile_interval(simulated @ weights.to_numpy(), level)
+    return {
+        "fit": pd.DataFrame(
+            {"parameter": PARAMETERS, "estimate": link.estimates, "std_error": link.std_errors}
+        ),
+        "check": pd.DataFrame(
+            {
+                "statistic": ["mean", *(f"{share:.0%}" for share in _CHECKED_QUANTILES), "none"],
+                "observed": _statistics(observed[None])[0],
+                "simulated": statistics.mean(axis=0),
+                "low": low,
+                "high": high,
+            }
+        ),
+        "fitted_costs": pd.DataFrame(
+            {
+                "year": weights.columns,
+                "observed": observed @ weights.to_numpy(),
+                "estimate": link.expected_cost(ppm) @ weights.to_numpy(),
+                "low": yearly_low,
+                "high": yearly_high,
+            }
+        ),
+    }
+
+
+def cost_tables(
+    setting: Setting, course: Course, costs: Floats, expected: Floats
+) -> dict[str, pd.DataFrame]:
+    """One scenario's rows, from its `costs` (draws, periods) and `expected` cost (periods)."""
+    yearly = yearly_totals(costs, setting.per_year)
+    low, high = percentile_interval(yearly, setting.spec.level)
+    first_year = course.periods[: setting.per_year][-1].year
+    x, density = average_density(yearly, floor=0.0)
+    about = {
+        "label": course.label,
+        "source": course.source,
+        "start": str(course.periods[0]),
+        "end": str(course.periods[-1]),
+        "yearly_cost": setting.per_year * expected.mean(),
+    }
+    return {
+        "scenarios": pd.DataFrame([about]),
+        "costs": pd.DataFrame(
+            {
+                "year": first_year + np.arange(yearly.shape[1]),
+                "mean": yearly_totals(expected, setting.per_year),
+                "low": low,
+                "high": high,
+            }
+        ),
+        "cost_densities": pd.DataFrame({"x": x, "density": density}),
+        **_series(setting, course, costs),
+    }
+
+
+def _series(setting: Setting, course: Course, costs: Floats) -> dict[str, pd.DataFrame]:
+    """CO₂, and the draw with the median total cost. History shows the whole sample."""
+    if course.co2 is None:
+        periods, ppm, example = setting.sample.frame.index, setting.ppm, setting.costs
+    else:
+        periods, ppm = course.periods, course.co2.ppm
+        example = costs[np.argsort(costs.sum(axis=1), kind="stable")[len(costs) // 2]]
+    month = periods.astype(str)
+    return {
+        "concentration": pd.DataFrame({"month": month, "ppm": ppm}).dropna(),
+        "examples": pd.DataFrame({"month": month, "cost": example}).dropna(),
+    }
+
+
+def _statistics(costs: Floats) -> Floats:
+    """For each row: the mean, the checked quantiles and the share of periods with no disaster."""
+    quantiles = np.quantile(np.sort(costs, axis=1), _CHECKED_QUANTILES, axis=1)
+    return np.column_stack([costs.mean(axis=1), *quantiles, (costs == 0).mean(axis=1)])

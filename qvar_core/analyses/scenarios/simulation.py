@@ -1,0 +1,125 @@
+"""One scenario's draws of disasters, and the economy's moments given each draw."""
+
+from functools import partial
+
+import numpy as np
+
+from qvar_core.analyses._shared.parts import map_parts
+from qvar_core.analyses._shared.reuse import reuse
+from qvar_core.analyses.scenarios.keys import ScenariosSpec
+from qvar_core.analyses.scenarios.setting import Course, Setting
+from qvar_core.arrays import Arrays, Floats
+from qvar_core.climate.density import POINTS, average_density
+from qvar_core.climate.moments import BLOCK, block_moments
+from qvar_core.errors import InputError
+from qvar_core.parallel import blocks, random_stream, thread_map
+from qvar_core.progress import Progress
+from qvar_core.quantile.statistics import MOMENTS
+
+# Branches of the seed. None depends on the scenario, so all meet the same economic shocks.
+_PARAMETERS, _DISASTERS, _ECONOMY = 1, 2, 3
+_BLOCKS_A_PART = 2
+# Each holds four float32 moments until the densities are made: 480 MB at the limit.
+_MOST_CELLS = 30_000_000
+
+
+def draw_costs(setting: Setting, course: Course, block: int) -> tuple[Floats, Floats]:
+    """A block's disaster costs (draws, periods) in $ billion, and the expected cost of each."""
+    if course.co2 is None:
+        assert course.observed is not None
+        return course.observed[None], course.observed[None]
+    spec, link, ppm = setting.spec, setting.link, course.co2.ppm
+    draws = min(BLOCK, spec.draws - block * BLOCK)
+    parameters = None
+    if spec.parameter_uncertainty:
+        parameters = link.draw_parameters(draws, random_stream(spec.seed, _PARAMETERS, block))
+    costs = link.simulate(ppm, draws, random_stream(spec.seed, _DISASTERS, block), parameters)
+    return costs, np.broadcast_to(link.expected_cost(ppm, parameters), costs.shape)
+
+
+def all_costs(setting: Setting, course: Course) -> tuple[Floats, Floats]:
+    """Every draw's costs (draws, periods), and the expected cost of each period."""
+    costs, expected = zip(
+        *(draw_costs(setting, course, block) for block in range(_block_count(setting, course))),
+        strict=True,
+    )
+    return np.vstack(costs), sum(part.sum(axis=0) for part in expected) / sum(map(len, expected))
+
+
+def economy_inputs(setting: Setting, course: Course, costs: Floats) -> tuple[object, ...]:
+    """All that a simulation of the economy under `costs` depends on, for `reuse`."""
+    spec = setting.spec
+    model = (spec.tails, *spec.fit_inputs(setting.sample))
+    return *model, course.start, costs, setting.billions, spec.paths, spec.seed
+
+
+def moment_summaries(setting: Setting, course: Course, costs: Floats, progress: Progress) -> Arrays:
+    """Each moment's `mean` (K − 1, 4), and its average `density` on a grid `x` (…, points)."""
+
+    def simulate() -> Arrays:
+        # A part learns its scenario from the spec, which is all that another machine is sent.
+        spec = setting.spec.changed(scenarios=course.name)
+        count = len(blocks(_block_count(setting, course), _BLOCKS_A_PART))
+        # Fitted here, or each thread would find the shelf empty and fit it again.
+        spec.system(setting.sample)
+        parts = map_parts(moments_part, spec, count, progress.stage(0, 0.9))
+        shape = (len(setting.names) - 1, len(MOMENTS))
+        summaries = thread_map(
+            partial(_summarise, parts), np.ndindex(shape), progress.stage(0.9, 1)
+        )
+        mean, x, density = map(np.array, zip(*summaries, strict=True))
+        return {
+            "mean": mean.reshape(shape),
+            "x": x.reshape(*shape, POINTS),
+            "density": density.reshape(*shape, POINTS),
+        }
+
+    return reuse(simulate, "scenario-moments", *economy_inputs(setting, course, costs))
+
+
+def moments_part(spec: ScenariosSpec, part: int) -> Arrays:
+    """The `moments` (K − 1, 4, draws, periods) of a few blocks of the spec's first scenario."""
+    setting = Setting(spec)
+    course = setting.course(spec.scenarios[0])
+    moments = [
+        block_moments(
+            setting.system,
+            setting.kept_values,
+            course.start,
+            draw_costs(setting, course, block)[0] / setting.billions,
+            spec.paths,
+            random_stream(spec.seed, _ECONOMY, block),
+        ).astype(np.float32)
+        for block in blocks(_block_count(setting, course), _BLOCKS_A_PART)[part]
+    ]
+    return {"moments": np.concatenate(moments, axis=2)}
+
+
+def check_size(setting: Setting) -> None:
+    cells_a_draw = setting.horizon * (len(setting.names) - 1)
+    if setting.spec.draws * cells_a_draw > _MOST_CELLS:
+        raise InputError(
+            "This many draws of this many periods and variables would not fit in memory. Give up "
+            f"to {_MOST_CELLS // cells_a_draw:,} draws, or a shorter horizon.",
+            "draws",
+        )
+
+
+def check_finite(values: Floats) -> None:
+    if not np.isfinite(values).all():
+        raise InputError(
+            "The simulated economy grows beyond all bounds in this scenario. Shorten the horizon, "
+            "choose a lower CO₂ path, or use fewer lags.",
+            "horizon",
+        )
+
+
+def _block_count(setting: Setting, course: Course) -> int:
+    return 1 if course.co2 is None else len(blocks(setting.spec.draws, BLOCK))
+
+
+def _summarise(parts: list[Arrays], cell: tuple[int, ...]) -> tuple[float, Floats, Floats]:
+    values = np.concatenate([part["moments"][cell] for part in parts])
+    check_finite(values)
+    floor = 0.0 if MOMENTS[cell[1]] in ("sd", "kurtosis") else -np.inf
+    return float(values.mean(dtype=float)), *average_density(values, floor)
