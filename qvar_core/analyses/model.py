@@ -1,6 +1,5 @@
 """The fitted quantile VAR: its coefficients, and whether it is stable and well ordered."""
 
-from dataclasses import replace
 from statistics import NormalDist
 
 import numpy as np

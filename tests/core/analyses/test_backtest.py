@@ -1,0 +1,120 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from benchmarks import calibration
+from qvar_core import InputError, run
+from qvar_core.data.builtin import us_data
+from qvar_core.quantile.calibration import CHOSEN
+
+SMALL = {"lags": 2, "grid": "0.05:0.95:10", "disaster_grid": "0.25:0.95:8", "paths": 300}
+TWO = {"variables": "disaster_cost,growth", **SMALL}
+
+
+@pytest.fixture(scope="module")
+def tables():
+    grids = {"grid": "0.05:0.95:19", "disaster_grid": "0.25:0.95:19"}
+    return run("backtest", horizon=1, **grids).tables
+
+
+def test_scores_match_an_independent_implementation(tables):
+    scores = tables["scores"].set_index(["model", "variable", "quantile"]).sort_index()
+    expected = {
+        ("qvar", "growth"): (0.082, 0.055),
+        ("linear", "growth"): (0.076, 0.062),
+        ("qvar", "inflation"): (0.031, 0.026),
+        ("linear", "inflation"): (0.039, 0.029),
+    }
+    for cell, losses in expected.items():
+        assert scores.loc[cell]["pinball"][[0.05, 0.95]].tolist() == pytest.approx(losses, abs=1e-3)
+    # Within two of the 240 months, which simulation noise can move across a quantile.
+    assert scores["below"]["qvar", "growth", 0.05] == pytest.approx(0.104, abs=0.009)
+    assert scores["below"]["qvar", "inflation", 0.05] == pytest.approx(0.108, abs=0.009)
+    assert scores["above"]["qvar", "inflation", 0.95] == pytest.approx(0.096, abs=0.009)
+    assert (tables["crps"]["forecasts"] == 240).all()
+    assert tables["forecasts"]["month"].min() == "2000-01"
+
+
+def test_the_disaster_forecast_for_2020_to_2024(tables):
+    average = tables["disasters"].set_index("years").loc["2020–24"]
+    assert average.iloc[:4].tolist() == pytest.approx([125, 71, 189, 122], abs=1)
+
+
+def test_the_rivals_are_statsmodels_forecast_and_the_past_values():
+    from statsmodels.tsa.api import VAR
+
+    forecasts = run("backtest", first_origin="2017-12", **TWO).tables["forecasts"]
+    found = forecasts.query("variable == 'growth' and horizon == 3 and month == '2018-08'")
+    found = found.set_index("model")[["median", "low", "high", "value"]]
+    frame = us_data().frame[["disaster_cost", "growth"]]
+    known = frame.loc[:"2018-05"].to_numpy()
+    fitted = VAR(frame.loc[:"2017-12"].to_numpy()).fit(2)
+    linear = [part[-1, 1] for part in fitted.forecast_interval(known[-2:], 3, alpha=0.1)]
+    assert found.loc["linear"].iloc[:3].tolist() == pytest.approx(linear, abs=0.002)
+    historical = [*np.quantile(known[:, 1], [0.5, 0.05, 0.95]), frame["growth"]["2018-08"]]
+    assert found.loc["historical"].tolist() == pytest.approx(historical)
+
+
+@pytest.mark.parametrize("tails", ["paper", "calibrated"])
+@pytest.mark.parametrize("last_known", ["1994-12", "1995-03"], ids=["at a refit", "between"])
+def test_nothing_after_an_origin_changes_its_forecast(tmp_path, tails, last_known):
+    frame = us_data().frame.loc[:"1996-06", ["disaster_cost", "inflation", "growth"]]
+    rewritten = frame.copy()
+    rewritten[frame.index > last_known] = 3 * frame[frame.index > last_known] + 1
+    found = []
+    for number, data in enumerate([frame, rewritten]):
+        data.to_csv(tmp_path / f"{number}.csv")
+        keys = {"first_origin": "1994-06", "refit": 6, "horizon": 3, "tails": tails, **SMALL}
+        found.append(run("backtest", data=tmp_path / f"{number}.csv", **keys).tables["forecasts"])
+    origins = pd.PeriodIndex(found[0]["month"], freq="M") - found[0]["horizon"].to_numpy()
+    before, after = (table[["low", "median", "high"]] for table in found)
+    same = (before == after).all(axis=1)
+    assert same[origins <= last_known].all()
+    assert not same[(origins > last_known) & (found[0]["model"] == "qvar")].all()
+
+
+def test_no_forecast_starts_from_runs_through_or_aims_at_a_skipped_period():
+    keys = {"first_origin": "2018-12", "end": "2022-12", "skip": "2020-03:2020-12", "horizon": 12}
+    forecasts = run("backtest", **keys, **TWO).tables["forecasts"]
+    months = forecasts.query("model == 'qvar' and variable == 'growth'").groupby("horizon")["month"]
+    assert months.agg(lambda m: m[m < "2020-06"].max()).tolist() == ["2020-02"] * 4
+    first_after = months.agg(lambda m: m[m > "2020-06"].min()).tolist()
+    assert first_after == ["2021-03", "2021-05", "2021-08", "2022-02"]
+
+
+def test_a_horizon_without_enough_outcomes_is_left_out_with_a_warning():
+    result = run("backtest", first_origin="2018-12", **TWO)
+    assert set(result.tables["scores"]["horizon"]) == {1, 3, 6}
+    assert "12 months ahead" in result.warnings[-1]
+    assert all(table.notna().all(axis=None) for table in result.tables.values())
+
+
+@pytest.mark.parametrize(
+    ("origin", "message"),
+    [
+        ("1980-03", "leave 0 observations"),
+        ("2019-10", "Only 2 forecasts"),
+        ("2019-12", "Only 0 forecasts"),
+        ("1970-01", "outside the data"),
+    ],
+)
+def test_an_impossible_first_origin_is_refused(origin, message):
+    with pytest.raises(InputError, match=message) as refusal:
+        run("backtest", first_origin=origin)
+    assert refusal.value.key == "first_origin"
+
+
+def test_calibrated_tails_hold_after_2009_and_earlier_scores_carry_a_warning():
+    result = run("backtest", tails="calibrated", first_origin="2009-12", horizon=1)
+    tails = result.tables["scores"].query(
+        "model == 'qvar' and variable in ('growth', 'inflation') and quantile in (0.05, 0.95)"
+    )
+    assert (tails["p_value"] > 0.05).all()
+    assert not result.warnings
+    earlier = run("backtest", tails="calibrated", first_origin="2008-12", end="2011-12", **TWO)
+    assert earlier.notices[-1].remedy == {"first_origin": "2009-12"}
+
+
+@pytest.mark.slow
+def test_data_to_2009_still_choose_the_recipe_in_use():
+    assert calibration.choice() == calibration.describe(CHOSEN)

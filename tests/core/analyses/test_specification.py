@@ -1,0 +1,45 @@
+import pandas as pd
+import pytest
+
+from qvar_core import InputError, run
+from qvar_core.analyses import specification
+from qvar_core.analyses._shared.reuse import MemoryShelf, use_shelf
+
+SMALL = {"variables": "disaster_cost,growth", "lags": 2, "replications": 59}
+
+
+def test_only_the_left_tail_of_disaster_costs_fails_the_papers_test():
+    tests = run("specification", **SMALL).tables["tests"].set_index(["variable", "quantile"])
+    failed = tests["p_value"] <= 0.05
+    assert failed["growth"].index.tolist() == [step / 20 for step in range(1, 20)]
+    assert failed["disaster_cost"].loc[:0.25].all()
+    assert failed["disaster_cost"].loc[0.6:].sum() + failed["growth"].sum() <= 3
+
+
+def test_other_regressors_reuse_the_refits(monkeypatch):
+    run("specification", **SMALL)
+    monkeypatch.setattr(specification, "map_parts", None)
+    for regressors, coefficients in {"quantile": 2, "hits": 5}.items():
+        tests = run("specification", regressors=regressors, **SMALL).tables["tests"]
+        assert (tests.query("variable == 'growth'")["degrees_of_freedom"] == coefficients).all()
+
+
+@pytest.mark.parametrize("tails", ["paper", "calibrated"])
+def test_the_numbers_are_the_same_on_any_number_of_threads(monkeypatch, tails):
+    keys = SMALL | {"grid": "0.1:0.9:5", "replications": 25, "skip": "2001-09", "tails": tails}
+    found = []
+    for threads in "12":
+        monkeypatch.setenv("QVAR_THREADS", threads)
+        with use_shelf(MemoryShelf()):
+            found.append(run("specification", **keys).tables["tests"])
+    pd.testing.assert_frame_equal(*found, check_exact=True)
+    assert found[0].notna().all(axis=None)
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [({"replications": 30}, "at least 45"), (SMALL | {"start": "2018-01"}, "too few")],
+)
+def test_too_few_refits_or_periods_are_refused(keys, message):
+    with pytest.raises(InputError, match=message):
+        run("specification", **keys)
