@@ -1,7 +1,9 @@
 """Taylor projection from cold and from the last solution, and the whole `economy` analysis."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 from scipy.optimize import root
@@ -16,7 +18,7 @@ from qvar_core.economy.system import Solution
 
 _CHANGES = {"probability": 0.219, "damage": 0.121, "premium": 0.01, "grants": 35.0}
 # Each is run after those before it, on one store.
-_SESSION = {
+_SESSION: dict[str, dict[str, Any]] = {
     "first run, nothing stored": {},
     "then `grants=12`": {"grants": 12},
     "then `resilient_share=0.5`": {"resilient_share": 0.5},
@@ -25,7 +27,7 @@ _SESSION = {
 }
 
 
-def _time_once(work: partial[object]) -> float:
+def _time_once(work: Callable[[], object]) -> float:
     return best_time(work, repeats=1, warm_up=False)
 
 
@@ -52,7 +54,7 @@ def _against_scipy(last: Solution) -> None:
         found.append(root(lambda flat: problem.residuals(flat.reshape(shape)).ravel(), start).x)
 
     ours = partial(solve, economy, 3, last)
-    slow, fast = _time_once(partial(peer)), best_time(ours, 3)
+    slow, fast = _time_once(peer), best_time(ours, 3)
     apart = np.abs(found[0].reshape(shape) - ours().coefficients).max()
     print_table(
         "Economy: the same equations and start, against `scipy.optimize.root`",

@@ -6,18 +6,23 @@ from qvar_web.ui import kit
 from qvar_web.ui.kit import Bars, Chart, Line, Listing, Panel, Points, Section, View
 
 _PAYERS = {
-    1.0: ("Resilience, donors pay", kit.GREEN),
-    0.5: ("Resilience, donors pay half", kit.SKY),
+    1.0: ("Resilience, donors pay", kit.BLUE),
+    0.5: ("Resilience, donors pay half", kit.GREEN),
     0.0: ("Resilience, no donors", kit.GREY),
 }
 _GAIN = "Welfare gain, % of consumption"
+
+
+def fixed(value: float) -> str:
+    """Two decimals, with no sign on a zero."""
+    return f"{value:z.2f}".replace("-", "−")
 
 
 def aid_finding(view: View) -> list[str]:
     sentences = []
     for mix in view.rows("aid", policy="chosen").itertuples():
         cost = f"costs donors {mix.cost:.2f}% of GDP" if mix.cost else "costs donors nothing"
-        net = f" ({mix.net_cost:.2f}% net)" if mix.grants else ""
+        net = f" (a net cost of {fixed(mix.net_cost)}%)" if mix.grants else ""
         change = "lowers" if mix.gain > 0 else "raises"
         sentences.append(
             f"These figures include the chosen policy, which {change} the welfare loss by "
@@ -29,7 +34,8 @@ def aid_finding(view: View) -> list[str]:
             f"A donor’s dollar is worth {_dollars(resilience['per_dollar'])} of consumption when "
             f"it pays for resilient infrastructure. As a grant it is worth "
             f"{_dollars(grants['per_dollar'])} on the paper’s count of the cost, and "
-            f"{_dollars(grants['net_per_dollar'])} on the net cost. Neither restores growth."
+            f"{_dollars(grants['net_per_dollar'])} on the net cost. In this model neither restores "
+            "growth."
         )
     return [" ".join(sentences)] if sentences else []
 
@@ -38,6 +44,8 @@ def aid_section(view: View) -> Section:
     title = "Grants or resilient infrastructure?"
     if not view.spec.aid_curves:
         return Section(title, "", [kit.Link("Compare kinds of aid", {"aid_curves": "true"})])
+    if view.rows("aid").empty:
+        return Section(title, "Without aid the model has no solution to compare with.", [])
     text = (
         "The answer turns on how grants are counted. The paper counts all that its rule pays after "
         "disasters. The net cost counts only the extra money that reaches the budget: the rule "
@@ -71,11 +79,16 @@ def _name(row: pd.Series) -> str:
 
 
 def _per_dollar(view: View) -> list[Chart]:
-    kinds = [{"policy": "grants"}, _paid_by(1.0), _paid_by(0.5), {"policy": "chosen"}]
+    kinds: list[dict[str, object]] = [
+        {"policy": "grants"},
+        _paid_by(1.0),
+        _paid_by(0.5),
+        {"policy": "chosen"},
+    ]
     rows = [row for kind in kinds if (row := _middle(view, **kind)) is not None]
     names = [_name(row) for row in rows]
     marks = [
-        Bars([row["per_dollar"] for row in rows], names, "On the paper’s count", kit.ORANGE),
+        Bars([row["per_dollar"] for row in rows], names, "On the paper’s count", kit.GREY),
         Bars([row["net_per_dollar"] for row in rows], names, "On the net cost", kit.BLUE),
     ]
     panel = Panel("", marks, "Dollars of consumption for each donor dollar", "")
@@ -93,7 +106,7 @@ def _gains(view: View) -> Chart:
     resilience = {donors: view.rows("aid", **_paid_by(donors)) for donors in _PAYERS}
     by_cost: list[kit.Mark] = [
         _curve(grants, "cost", "Grants, paper’s count", kit.ORANGE, dashed=True),
-        _curve(grants, "net_cost", "Grants, net cost", kit.BLUE),
+        _curve(grants, "net_cost", "Grants, net cost", kit.ORANGE),
         *(_curve(resilience[donors], "cost", *_PAYERS[donors]) for donors in (1.0, 0.5)),
         *(
             kit.Rule(y=loss, name="The whole loss")
@@ -127,5 +140,5 @@ def _listing(view: View) -> Listing:
     }
     frame = rows[list(headings)].rename(columns=headings)
     frame.insert(0, "Policy", [_name(row) for _, row in rows.iterrows()])
-    formats = dict.fromkeys(headings.values(), lambda value: f"{value:.2f}".replace("-", "−"))
+    formats = dict.fromkeys(headings.values(), fixed)
     return Listing("Growth, debt and welfare under each policy", frame, ["aid"], formats=formats)

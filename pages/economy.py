@@ -6,7 +6,7 @@ from qvar_web.ui import kit
 from qvar_web.ui.controls import Control
 from qvar_web.ui.kit import Chart, Line, Listing, Page, Panel, Points, Rule, Section, View
 
-from ._economy_aid import aid_finding, aid_section
+from ._economy_aid import aid_finding, aid_section, fixed
 
 _HEADLINE = ("growth", "debt", "welfare")
 _RESPONSES = ("gdp", "consumption", "investment", "public_investment", "debt", "tax")
@@ -22,20 +22,23 @@ def findings(view: View) -> list[str]:
     used = view.rows("calibration").set_index("parameter")["country"]
     spread = ""
     if view.spec.draws == "fresh":
-        low, high = (_points(outcomes[end]["growth"]) for end in ("low", "high"))
-        spread = f" (a gap of {low} to {high} in {kit.percent(view.spec.level)} of histories)"
+        ends = outcomes.loc["growth", ["low", "high"]] * (-1 if growth < 0 else 1)
+        spread = f" ({fixed(ends.min())} to {fixed(ends.max())} in {_range_name(view)})"
     first = (
         f"With a {_share(used['probability'])} chance each year of a disaster that costs "
-        f"{_share(used['damage'])} of GDP, the simulated economy grows {abs(growth):.2f} points a "
-        f"year {'slower' if growth < 0 else 'faster'} than its peer{spread}. Its public debt is "
-        f"{abs(debt):.2f} points of GDP {'higher' if debt > 0 else 'lower'}, and its welfare "
-        f"{'loss' if welfare > 0 else 'gain'} is {abs(welfare):.2f}% of consumption."
+        f"{_share(used['damage'])} of GDP, the simulated economy grows "
+        f"{_gap(growth, 'points a year', 'faster', 'slower')} than its peer{spread}. Debt is "
+        f"{_gap(debt, 'points of GDP', 'higher', 'lower')}, and {_welfare(welfare)} of consumption."
     )
     return [first, *_climate_finding(view, used["damage"], used["probability"]), *aid_finding(view)]
 
 
-def _points(value: float) -> str:
-    return f"{value:+.2f}".replace("-", "−")
+def _gap(value: float, unit: str, above: str, below: str) -> str:
+    return f"{abs(value):.2f} {unit} {below if value < 0 else above}"
+
+
+def _welfare(loss: float) -> str:
+    return f"the welfare {'gain' if loss < 0 else 'loss'} is {abs(loss):.2f}%"
 
 
 def _share(fraction: float) -> str:
@@ -51,9 +54,9 @@ def _climate_finding(view: View, damage: float, probability: float) -> list[str]
     gap, first = other.set_index("variable")["estimate"], other.iloc[0]
     return [
         f"In {'a changed' if first['climate'] == 'changed' else 'today’s'} climate, with a "
-        f"{_share(first['probability'])} chance and damage of {_share(first['damage'])}, the gaps "
-        f"are {_points(gap['growth'])} points for growth and {_points(gap['debt'])} for debt, and "
-        f"the welfare loss is {_points(gap['welfare']).lstrip('+')}%."
+        f"{_share(first['probability'])} chance and damage of {_share(first['damage'])}, growth is "
+        f"{_gap(gap['growth'], 'points', 'faster', 'slower')}, debt is "
+        f"{_gap(gap['debt'], 'points', 'higher', 'lower')} and {_welfare(gap['welfare'])}."
     ]
 
 
@@ -85,7 +88,8 @@ def _long_run(view: View) -> Section:
             panels,
             ["climate"],
             "Averages over 225 simulated years. The ranges show luck with disasters, not doubt "
-            "about the model.",
+            "about the model. The paper’s changed climate also makes households less patient, "
+            "which adds to the welfare loss.",
             columns=3,
             height=220,
         ),
@@ -93,7 +97,7 @@ def _long_run(view: View) -> Section:
             "GDP against the peer’s, from an equal start",
             [Panel("", behind, "Years", "% of the peer’s GDP")],
             ["divergence"],
-            "Each disaster lowers the trend for good, so the gap keeps widening.",
+            "Each disaster lowers the trend for good.",
         ),
     ]
     return Section("The long run", "", charts)
@@ -132,8 +136,6 @@ def _paper(view: View) -> Section:
         }
     )
     is_fresh, is_published = view.spec.draws == "fresh", rows["published"].notna().any()
-    if is_fresh:
-        frame["Low"], frame["High"] = rows["low"], rows["high"]
     text = "The paper has no figures for these settings."
     links = []
     if is_published:
@@ -144,13 +146,19 @@ def _paper(view: View) -> Section:
         )
         if is_fresh:
             links = [kit.Link("Use the paper’s history and measure", {"draws": "published"})]
+    if is_fresh:
+        frame["Low"], frame["High"] = rows["low"], rows["high"]
     note = (
         f"{f'Low and high enclose {_range_name(view)}. ' if is_fresh else ''}As in the paper, the "
         "last six rows divide by the disaster-prone country’s level, so they can pass −100."
     )
-    formats = dict.fromkeys(frame.columns[1:], lambda value: _points(value).lstrip("+"))
+    formats = {**dict.fromkeys(frame.columns[1:], fixed), "Published": _as_printed}
     listing = Listing("All long-run outcomes", frame, ["outcomes"], note, formats)
     return Section("Beside the paper", text, [listing, *links])
+
+
+def _as_printed(value: float) -> str:
+    return f"{value:g}".replace("-", "−")
 
 
 def _checks(view: View) -> Section:
@@ -238,6 +246,8 @@ $\beta$ from the interest rate.
         "for ever to be as badly off, leaving the lost growth aside",
         "histories": "simulated runs of 250 years, each with its own luck",
         "resilient infrastructure": "public capital built, at extra cost, to survive disasters",
+        "net cost": "the extra money that reaches the country's budget; the paper counts all that "
+        "its grant rule pays after disasters, which is several times more",
         "stochastic steady state": "where the economy settles when shocks are expected but none "
         "comes",
         "Euler error": "how far a simulated decision is from the best one, as a share",

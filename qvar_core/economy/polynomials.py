@@ -125,7 +125,7 @@ def _apply(series: Series, taylor: Sequence[Floats]) -> Floats:
     """f(x₀ + u) = Σ taylor[k]·uᵏ by Horner's rule, where taylor[k] = f⁽ᵏ⁾(x₀)/k!."""
     rest = series.terms.copy()
     rest[0] = 0
-    terms = rest * taylor[-1]
+    terms: Floats = rest * taylor[-1]
     for coefficient in taylor[-2:0:-1]:
         terms[0] = coefficient
         terms = series.basis.multiply(terms, rest)

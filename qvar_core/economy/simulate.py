@@ -38,7 +38,7 @@ def simulate(solution: Solution, shocks: Floats, first: Floats | float = 0.0) ->
 def stochastic_steady_state(solution: Solution, calm: Floats) -> Floats:
     """The states where a system settles when shocks are expected but `calm` is all that comes."""
     shocks = np.broadcast_to(calm[:, None, None], (len(calm), 200, 1))
-    state = np.zeros(len(calm))
+    state: Floats = np.zeros(len(calm))
     for _ in range(_SETTLING_ROUNDS):
         before, state = state, simulate(solution, shocks, state).states[:, -1, 0]
         if np.abs(state - before).max() < _SETTLED:

@@ -26,7 +26,7 @@ from qvar_core.errors import InputError
 from qvar_core.progress import Progress
 from qvar_core.result import Notice, Result
 
-_SOURCE = "Simulated from the model of Cantelmo, Melina and Papageorgiou (2019)"
+_SOURCE = "simulations of the model of Cantelmo, Melina and Papageorgiou (2019)"
 # The largest Euler error along a response that is still shown.
 _RESPONSE_ERROR = 0.05
 _USUAL_CURE = (
@@ -91,7 +91,7 @@ def compute(spec: EconomySpec, progress: Progress) -> Result:
     in_paper = published(calibration) if spec.peer() == calibration.peer() else {}
     outcomes["published"] = [in_paper.get(name, np.nan) for name in OUTCOMES]
     behind = 100 * (country["yearly"][:, paths] / peer["yearly"][:, paths] - 1)
-    anchors, stochastic = np.moveaxis(steady, -1, 0)
+    anchors, stochastic = np.moveaxis(np.array(steady), -1, 0)
     notices: list[Notice] = []
     tables = {
         "outcomes": outcomes,
@@ -159,12 +159,16 @@ def _climates(spec: EconomySpec, peer: Arrays, notices: list[Notice]) -> pd.Data
 def _responses(spec: EconomySpec, notices: list[Notice]) -> pd.DataFrame:
     calibration = spec.calibration()
     solution = solved(calibration, spec.order)
-    parts = []
+    quarters, parts = range(1, spec.horizon + 1), []
     for disaster, damage in {"typical": calibration.damage, "extreme": spec.extreme_damage}.items():
         response = respond(solution, damage, spec.horizon)
-        axes = {"disaster": [disaster], "damage": [damage], "variable": RESPONSES}
         part = tidy(
-            {**axes, "horizon": range(1, spec.horizon + 1)},
+            {
+                "disaster": [disaster],
+                "damage": [damage],
+                "variable": RESPONSES,
+                "horizon": quarters,
+            },
             estimate=response.against_calm,
             from_start=response.against_start,
         )
@@ -195,7 +199,7 @@ def _accuracy(spec: EconomySpec) -> pd.DataFrame:
         with suppress(NoSolution):
             by_order[order] = errors_at(order)
     by_order[spec.order] = errors_at(spec.order)
-    mean, worst = np.moveaxis(list(by_order.values()), -1, 0)
+    mean, worst = np.moveaxis(np.array(list(by_order.values())), -1, 0)
     return tidy({"order": by_order, "equations": ("euler", "all")}, mean=mean, worst=worst)
 
 

@@ -49,6 +49,13 @@ def caveats(spec: EconomySpec, tables: dict[str, pd.DataFrame]) -> Iterator[Noti
             "Average over fresh histories",
             {"draws": "fresh"},
         )
+    elif pd.notna(growth := tables["outcomes"].set_index("variable")["published"]["growth"]):
+        yield Notice(
+            f"The paper reports growth {-growth:g} points slower, from one simulated history with "
+            f"fewer disasters than expected. These figures average {spec.paths:,} fresh histories.",
+            "Use the paper’s history",
+            {"draws": "published"},
+        )
     yield Notice(
         "The welfare loss is the paper's measure. It leaves out the lost growth, so it is only "
         "part of what disasters cost."

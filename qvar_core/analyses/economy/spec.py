@@ -19,13 +19,13 @@ _AVERAGE = "average"
 _LARGEST_DAMAGE = 0.9
 
 
-def _parameter(name: str, label: str, help: str, unit: str = "", **limits: float) -> Any:
+def _parameter(name: str, label: str, help: str, unit: str = "", **limits: Any) -> Any:
     return key(getattr(_PAPER, name), label, help, unit=unit, **limits)
 
 
-def _varied(name: str, label: str, help: str, unit: str = "", **limits: float) -> Any:
+def _varied(name: str, label: str, help: str, unit: str = "", **limits: Any) -> Any:
     """A parameter that some experiment sets."""
-    otherwise = f"If empty, {getattr(_PAPER, name):g}, or as the experiment sets it."
+    otherwise = f"If empty: {getattr(_PAPER, name):g}, unless the experiment sets it."
     return key(None, label, f"{help} {otherwise}", unit=unit, **limits)
 
 
@@ -36,13 +36,13 @@ class EconomySpec(Spec):
         _AVERAGE,
         "Country",
         "Sets the probability and damage of disasters from the paper's appendix, and nothing else.",
-        options={_AVERAGE: "Average disaster-prone country"}
-        | {code: country.name for code, country in countries().items()},
+        options={_AVERAGE: "Disaster-prone average"}
+        | {code: c.name for code, c in sorted(countries().items(), key=lambda item: item[1].name)},
     )
     probability: float | None = key(
         None,
         "Chance of a disaster",
-        "In today's climate. If empty, the country's: 0.162 for the average one.",
+        "In today's climate. If empty, the country's: on average 0.162.",
         unit="fraction, a year",
         ge=0,
         le=1,
@@ -50,7 +50,7 @@ class EconomySpec(Spec):
     damage: float | None = key(
         None,
         "Damage of a typical disaster",
-        "In today's climate. If empty, the country's: 0.0665 for the average one.",
+        "In today's climate. If empty, the country's: on average 0.0665.",
         unit="fraction of GDP",
         ge=0,
         le=_LARGEST_DAMAGE,

@@ -1,0 +1,47 @@
+"""The economy page on results with parts missing, or with gaps of the other sign."""
+
+from dataclasses import replace
+
+import pytest
+
+from pages.economy import PAGE
+from qvar_core.analyses.economy import ANALYSIS
+from qvar_web.ui.blocks import Chart, Listing
+from qvar_web.ui.figures import chart_figures
+from qvar_web.ui.view import View
+
+
+def view_of(**keys):
+    spec = ANALYSIS.spec.parse({"order": 1, "paths": 20, "aid_curves": False, **keys})
+    return View(spec, ANALYSIS.run(spec))
+
+
+def drawn(view):
+    blocks = [block for section in PAGE.sections(view) for block in section.blocks]
+    assert all(chart_figures(block) for block in blocks if isinstance(block, Chart))
+    return {block.title: block for block in blocks if isinstance(block, Chart | Listing)}
+
+
+def test_a_country_safer_than_its_peer_reads_as_a_gain():
+    first = PAGE.findings(view_of(probability=0.01, peer_probability=0.162, peer_damage=0.0665))[0]
+    assert all(words in first for words in ("a year faster", "of GDP lower", "welfare gain"))
+
+
+def test_a_climate_experiment_is_set_beside_today_and_the_published_values():
+    view = view_of(experiment="climate", draws="published")
+    first, second = PAGE.findings(view)
+    assert "21.9% chance" in first
+    assert "histories" not in first
+    assert second.startswith("In today’s climate, with a 16.2% chance")
+    frame = drawn(view)["All long-run outcomes"].frame
+    assert list(frame.columns[1:]) == ["Ours", "Published"]
+    assert frame["Published"][0] == -2.66
+
+
+@pytest.mark.parametrize("table", ["aid", "climate", "responses"])
+def test_the_page_stands_without_cases_that_have_no_solution(table):
+    view = view_of()
+    tables = {**view.result.tables, table: view.result.tables[table][:0]}
+    view = View(view.spec.changed(aid_curves=True), replace(view.result, tables=tables))
+    assert "nan" not in " ".join(PAGE.findings(view))
+    assert "What each donor dollar buys" not in drawn(view)
