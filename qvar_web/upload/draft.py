@@ -2,10 +2,11 @@
 
 import secrets
 from collections.abc import Mapping, Sequence
-from typing import Annotated
+from typing import Annotated, Any
 
 from pydantic import BaseModel, Field
 
+from qvar_core.data import store
 from qvar_core.data.builtin import BUILTIN
 from qvar_core.data.limits import MAX_CHOSEN_COLUMNS, MAX_FILES, MAX_NAME_LENGTH
 from qvar_core.data.own import presets
@@ -41,6 +42,14 @@ class Action(BaseModel):
     value: str = ""
 
 
+class Asked(BaseModel):
+    """What the browser sends. A draft that is not sound is dropped, and the actions still count."""
+
+    ticket: int
+    draft: Any = None
+    actions: list[Action] = Field(max_length=200)
+
+
 class Draft(BaseModel):
     """`rows` are the variables in their order. Until `is_edited`, they follow the files."""
 
@@ -74,6 +83,8 @@ class Draft(BaseModel):
         if len(self.files) == MAX_FILES:
             inbox.discard(action.key)
             raise InputError(f"At most {MAX_FILES} files can be joined. Remove one first.")
+        if not store.ID.fullmatch(action.key):
+            raise InputError("The file did not arrive. Upload it again.")
         name = " ".join(visible(action.value).split())[:MAX_NAME_LENGTH] or "file"
         name = distinct(name, [BUILTIN, *(upload.name for upload in self.files)])
         self.files.append(Upload(key=action.key, name=name))

@@ -5,6 +5,7 @@ from typing import Any
 import pandas as pd
 from dash import html
 
+from qvar_core.data.own.events import COUNT
 from qvar_core.data.own.files import DataFile
 from qvar_core.data.reading.options import KINDS, Question, ReadOptions
 from qvar_core.errors import InputError
@@ -62,6 +63,9 @@ def _summary(file: DataFile) -> str:
 def _as_read(file: DataFile) -> pd.DataFrame:
     if file.pathways is not None:
         return file.pathways
+    if file.dated and file.dated.events is not None:
+        amounts = file.dated.event_costs[[n for n in file.dated.offers if n != COUNT]]
+        return pd.concat([file.dated.events[["month", "name"]].astype(str), amounts], axis=1)
     if file.dated:
         table = file.dated.frame[list(file.dated.offers)].reset_index(drop=True)
         dates = file.dated.frame.index.astype(str)

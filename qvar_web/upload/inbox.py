@@ -7,7 +7,7 @@ import os
 import secrets
 import time
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
 
@@ -58,16 +58,22 @@ def read(key: str, name: str, options: dict[str, str]) -> Reading:
         return Reading(None, error)
 
 
-@lru_cache(maxsize=12)
+@lru_cache(maxsize=16)
 def _read(path: Path, name: str, options: ReadOptions) -> Reading:
     notes = Notes()
     sheets: tuple[str, ...] = ()
     try:
         grid = read_grid(path.read_bytes(), options, notes)
         sheets = grid.sheets
-        return Reading(interpret(name, grid, options, notes), None, sheets)
+        return Reading(_lightened(interpret(name, grid, options, notes)), None, sheets)
     except InputError as error:
         return Reading(None, error.with_traceback(None), sheets)
+
+
+def _lightened(file: DataFile) -> DataFile:
+    """Numbers as they were written take ten times the room, and are not needed again."""
+    cells = {n: () if n in file.table.numbers else c for n, c in file.table.cells.items()}
+    return replace(file, table=replace(file.table, cells=cells))
 
 
 def _path(key: str) -> Path:

@@ -59,7 +59,8 @@ def setting(
     if declared.kind is bool:
         control = dmc.Checkbox(label=declared.label, checked=value != "false")
     else:
-        control = dmc.TextInput(label=declared.label, value=value)
+        about = declared.help if do == "set_option" else None
+        control = dmc.TextInput(label=declared.label, description=about, value=value)
     return html.Div(control, title=declared.help, **marks(do, key, declared.name))
 
 

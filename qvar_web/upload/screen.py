@@ -15,7 +15,7 @@ from qvar_core.data import limits
 from qvar_core.errors import InputError
 from qvar_web.ui.drawing import attributes
 from qvar_web.upload import inbox, parts, shelf
-from qvar_web.upload.draft import Action, Draft
+from qvar_web.upload.draft import Action, Asked, Draft
 from qvar_web.upload.file_cards import file_cards
 from qvar_web.upload.outcome import outcome, storing
 from qvar_web.upload.variables import variables
@@ -72,7 +72,7 @@ def register(app: Dash) -> None:
     app.callback(
         output=places
         | {"reply": Output("upload-reply", "data"), "kept": Output("qvar-datasets", "data")},
-        inputs={"asked": Input("upload-request", "data")},
+        inputs={"sent": Input("upload-request", "data")},
         state={"kept": State("qvar-datasets", "data")},
         prevent_initial_call=True,
     )(answer)
@@ -88,14 +88,16 @@ def _receive_file() -> tuple[Response, int]:
         return jsonify(error=error.message), 400
 
 
-def answer(asked: Mapping[str, Any] | None, kept: Any) -> dict[str, Any]:
+def answer(sent: Any, kept: Any) -> dict[str, Any]:
     drawn: dict[str, Any] = dict.fromkeys([*_PLACES, "reply", "kept"], no_update)
-    if not asked:
+    try:
+        asked = Asked.model_validate(sent)
+    except ValidationError:
         return drawn
-    draft, own = _sound_draft(asked.get("draft")), shelf.entries(kept)
+    draft, own = _sound_draft(asked.draft), shelf.entries(kept)
     stale: set[str] = set()
     problems, stored = [], ""
-    for action in map(Action.model_validate, asked["actions"]):
+    for action in asked.actions:
         try:
             if action.do in _EDITS:
                 edit, panels = _EDITS[action.do]
@@ -114,7 +116,7 @@ def answer(asked: Mapping[str, Any] | None, kept: Any) -> dict[str, Any]:
         except InputError as error:
             problems.append(parts.notice(str(error), is_error=True))
     drawn |= {panel: _PANELS[panel](draft) for panel in stale}
-    reply = {"ticket": asked.get("ticket"), "draft": draft.model_dump(), "stored": stored}
+    reply = {"ticket": asked.ticket, "draft": draft.model_dump(), "stored": stored}
     return drawn | {"problem": problems, "reply": reply}
 
 

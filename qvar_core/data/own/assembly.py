@@ -11,7 +11,7 @@ from qvar_core.data.own import pathways, presets
 from qvar_core.data.own.choices import Choice, Dated, Recipe
 from qvar_core.data.own.files import DataFile
 from qvar_core.data.own.joining import join
-from qvar_core.data.reading.options import KINDS, listed
+from qvar_core.data.reading.options import KINDS, listed, quoted
 from qvar_core.data.sample import select
 from qvar_core.errors import InputError
 
@@ -52,7 +52,10 @@ def assemble(files: Sequence[DataFile], choices: Sequence[Choice], recipe: Recip
     if kind == "pathways":
         return Assembled(kind, title, pathways.joined(file.pathways for file in files))
     data = join(dated_files(files), choices, recipe)
-    return Assembled(kind, data.title, data, _notes_on(data))
+    notes = _notes_on(data)
+    if borrowed := [quoted(choice.name) for choice in choices if choice.file == BUILTIN]:
+        notes += (f"From the built-in data for the United States: {listed(borrowed, 8)}.",)
+    return Assembled(kind, data.title, data, notes)
 
 
 def _notes_on(data: DataSet) -> tuple[str, ...]:

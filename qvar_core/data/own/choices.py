@@ -17,7 +17,7 @@ TRANSFORMS = {
     "level": "Level",
     "log": "Log",
     "difference": "Difference",
-    "log-difference": "Log difference, %",
+    "log-difference": "Log difference",
 }
 AGGREGATES = {"mean": "Average", "sum": "Sum", "last": "Last value", "max": "Largest value"}
 BILLIONS = {"dollars": 1e-9, "thousand": 1e-6, "million": 1e-3, "billion": 1.0, "trillion": 1e3}

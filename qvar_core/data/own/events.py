@@ -8,6 +8,7 @@ import pandas as pd
 
 from qvar_core.data.builtin import US_VARIABLES, us_events_by_day
 from qvar_core.data.own.choices import BILLIONS, Choice, Dated, Offer, cost_unit_in, variable_name
+from qvar_core.data.own.reshaping import stacked_by
 from qvar_core.data.own.series import check_span
 from qvar_core.data.periods import FREQUENCIES, period_in
 from qvar_core.data.reading.cells import folded
@@ -44,14 +45,17 @@ def looks_like_events(table: Table, dates: Dates) -> bool:
     index = dates.days.to_period(rhythm or "D")
     span = index.asi8.max() - index.asi8.min() + 1
     is_sparse = rhythm is not None and index.nunique() < 0.75 * span
-    is_uneven = dates.frequency is None or is_sparse or index.duplicated().mean() > 0.1
     is_described = any(
         table.find(*names) not in (None, *table.numbers) for names in (_NAMES, _KINDS)
     )
-    others = set(table.numbers) - set(dates.columns)
-    if table.find("country", "countrycode", "iso", "iso3") and len(others) > 2 and not is_described:
+    amounts = set(table.numbers) - set(dates.columns)
+    is_broad = len(amounts) > 3 or table.find("countrycode") is not None
+    if stacked_by(table, dates) or (is_broad and not is_described):
         return False
-    return is_uneven and (bool(cost_columns(table)) or is_described or not others)
+    is_on_any_day = rhythm is not None and dates.days.day.nunique() > 10
+    is_uneven = is_sparse or is_on_any_day or index.duplicated().mean() > 0.1
+    is_about_events = bool(cost_columns(table)) or is_described or not amounts
+    return is_about_events and (is_uneven or dates.frequency is None)
 
 
 def read_events(file: str, table: Table, dates: Dates, options: ReadOptions, notes: Notes) -> Dated:

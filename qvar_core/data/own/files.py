@@ -4,10 +4,11 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from qvar_core.data.own import events, pathways, publishers, series
+from qvar_core.data.own import events, pathways, publishers, reshaping, series
 from qvar_core.data.own.choices import Dated
 from qvar_core.data.reading.cells import Grid
-from qvar_core.data.reading.dates import Dates, find_dates
+from qvar_core.data.reading.date_columns import find_dates
+from qvar_core.data.reading.dates import Dates
 from qvar_core.data.reading.options import Notes, Question, ReadOptions
 from qvar_core.data.reading.table import Table, read_grid, read_table
 from qvar_core.errors import InputError
@@ -62,7 +63,12 @@ def _dated(file: DataFile, options: ReadOptions) -> DataFile:
 
 
 def _with_dates(table: Table, options: ReadOptions, notes: Notes) -> tuple[Table, Dates]:
-    if not options.date_column and (grid := series.turned(table)):
+    if not options.date_column and (grid := reshaping.turned(table)):
         notes.remarks.append("The dates run along the header, so each row became a column.")
         table = read_table(grid, ReadOptions(header_row=1), notes)
-    return table, find_dates(table, options, notes)
+    dates = find_dates(table, options, notes)
+    if options.kind != "events" and (grid := reshaping.spread(table, dates)):
+        notes.remarks.append("The series were stacked in one column, and now stand side by side.")
+        table = read_table(grid, ReadOptions(header_row=1), notes)
+        dates = Dates(dates.days.unique(), dates.precision, ("date",))
+    return table, dates

@@ -31,6 +31,6 @@ def at_frequency(series: pd.Series, own: str, wanted: str, how: str) -> pd.Serie
 def _days_due(days: pd.PeriodIndex, own: str, periods: pd.PeriodIndex) -> pd.PeriodIndex:
     """The days of `periods` that fall on the weekdays which the file uses."""
     every = pd.period_range(periods[0].asfreq("D", "start"), periods[-1].asfreq("D", "end"))
-    weekdays = days.dayofweek.value_counts()
+    weekdays = days.day_of_week.value_counts()
     usual = weekdays.index if own == "week" else weekdays.index[weekdays > weekdays.max() / 2]
-    return every[every.dayofweek.isin(usual)]
+    return every[every.day_of_week.isin(usual)]

@@ -45,7 +45,7 @@ def join(files: Mapping[str, Dated], choices: Sequence[Choice], recipe: Recipe) 
         variables=variables,
         default_variables=tuple(defaults),
         events=_events(files, choices, frame.index),
-        caveats=_combined(choices, files, frequency),
+        caveats=(*_combined(choices, files, frequency), *_rescaled(choices)),
         skips_gaps=recipe.gaps in ("skip", "interpolate"),
     )
 
@@ -156,6 +156,15 @@ def _combined(
         "that they do not fill is unknown."
         for (own, how), alike in names.items()
     )
+
+
+def _rescaled(choices: Sequence[Choice]) -> list[str]:
+    return [
+        f"{quoted(choice.name)} is the column {quoted(choice.column)} times {_scale(choice):g}"
+        + (", in $ billion." if choice.cost else ".")
+        for choice in choices
+        if choice.default and _scale(choice) != 1
+    ]
 
 
 def _events(

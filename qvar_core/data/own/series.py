@@ -1,13 +1,10 @@
 """A table with a row per period."""
 
-import re
-
 import pandas as pd
 
 from qvar_core.data.own.choices import Choice, Dated, Offer, variable_name
 from qvar_core.data.periods import FREQUENCIES
-from qvar_core.data.reading.cells import Cell, Grid, Row, is_missing, is_value
-from qvar_core.data.reading.date_spellings import spell_date
+from qvar_core.data.reading.cells import is_missing
 from qvar_core.data.reading.dates import Dates
 from qvar_core.data.reading.options import Notes, listed, quoted
 from qvar_core.data.reading.table import Table, distinct
@@ -75,24 +72,3 @@ def _check_one_row_each(table: Table, dates: Dates, index: pd.PeriodIndex) -> No
         f"{index[again]} appears twice. A time series has one row for each period: keep one "
         "country, or remove the repeated row."
     )
-
-
-def turned(table: Table) -> Grid | None:
-    """A table whose dates run along the header, as the IMF's do, with its dates down a column."""
-    # The World Bank writes "1990 [YR1990]".
-    headers = {name: re.sub(r" \[YR\d+\]$", "", name) for name in table.cells}
-    dated = [name for name, text in headers.items() if spell_date(text)]
-    if len(dated) < 3 or len(dated) < len(table.cells) / 2:
-        return None
-    texts = [table.texts(name) for name in table.cells if name not in dated]
-    telling = [t for t in texts if len(set(t)) == len(t) and not any(map(is_value, t))]
-    if not telling:
-        return None
-    names: list[Cell] = list(telling[0])
-    rows = [Row(1, ["date", *names])]
-    rows += [Row(n, [headers[name], *_numbers(table, name)]) for n, name in enumerate(dated, 2)]
-    return Grid(rows)
-
-
-def _numbers(table: Table, column: str) -> list[Cell]:
-    return ["" if pd.isna(value) else float(value) for value in table.values(column)]

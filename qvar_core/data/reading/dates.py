@@ -1,4 +1,4 @@
-"""The date of each row of a table, and how often the rows come."""
+"""A column of dates, and how often they come."""
 
 import datetime
 import re
@@ -9,19 +9,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from qvar_core.data.reading.cells import folded
-from qvar_core.data.reading.date_spellings import MONTHS, Spelled, plain, spell_date
-from qvar_core.data.reading.layout import DATE_WORDS
-from qvar_core.data.reading.options import Notes, Question, ReadOptions, listed, quoted
+from qvar_core.data.reading.date_spellings import Spelled, spell_date
+from qvar_core.data.reading.options import Notes, Question, ReadOptions, quoted
 from qvar_core.data.reading.table import Table
 from qvar_core.errors import InputError
 
-_YEARS = ("year", "start year", "yr", "jahr", "année", "annee", "año", "ano", "anno", "год")
-_MONTHS = ("month", "start month", "mon", "mo", "monat", "mois", "mes", "mese", "месяц")
-_QUARTERS = ("quarter", "qtr", "quartal", "trimestre", "квартал")
 _EXCEL_EPOCH = datetime.date(1899, 12, 30)
 _LATEST_SHORT_YEAR = 2039
-_EXAMPLES = "1980-01, 1980M1, Jan-80, 1980Q1, 31.01.1980 or 1980"
+EXAMPLES = "1980-01, 1980M1, Jan-80, 1980Q1, 31.01.1980 or 1980"
 
 
 @dataclass(frozen=True)
@@ -54,37 +49,11 @@ class Dates:
         return "day" if np.median(steps) == 1 and np.mean(steps) < 2 else None
 
 
-def find_dates(table: Table, options: ReadOptions, notes: Notes) -> Dates:
-    if options.date_column:
-        if not (column := table.find(options.date_column)):
-            raise InputError(
-                f"There is no column {quoted(options.date_column)}. "
-                f"Choose from {listed(map(quoted, table.cells))}."
-            )
-        return read_dates(table, column, options, notes)
-    if dates := _from_parts(table, notes):
-        return dates
-    candidates = [name for name in table.cells if _holds_dates(table, name)]
-    if not candidates:
-        raise InputError(
-            f"No column holds dates. Give one with dates such as {_EXAMPLES}, or columns named "
-            f"year and month. The columns are {listed(map(quoted, table.cells))}."
-        )
-    # A date before a bare year, and the day an event begins before the day it ends.
-    column = min(
-        candidates, key=lambda name: (name == table.find(*_YEARS), folded(name).startswith("end"))
-    )
-    dates = read_dates(table, column, options, notes)
-    parts = [table.find(*names) for names in (_YEARS, _MONTHS, _QUARTERS)]
-    twins = [name for name in parts if name and name != column]
-    return Dates(dates.days, dates.precision, (column, *twins))
-
-
 def read_dates(table: Table, column: str, options: ReadOptions, notes: Notes) -> Dates:
     texts = table.texts(column)
-    spelled = _spell_column(table, column)
+    spelled = spell_column(table, column)
     if None in spelled:
-        raise _no_date(table, column, spelled.index(None))
+        raise no_date(table, column, spelled.index(None))
     parts = _with_centuries([date for date in spelled if date], column, notes)
     usual = Counter(date.precision for date in parts).most_common(1)[0][0]
     for position, date in enumerate(parts):
@@ -94,25 +63,11 @@ def read_dates(table: Table, column: str, options: ReadOptions, notes: Notes) ->
                 f"is a {date.precision}, but most rows have a {usual}. Keep one frequency."
             )
     if not any(date.mark for date in parts):
-        return _checked(table, (column,), parts, usual)
+        return checked(table, (column,), parts, usual)
     return _in_some_order(table, column, parts, options.date_order)
 
 
-def _holds_dates(table: Table, column: str) -> bool:
-    name = folded(column)
-    is_named = bool(DATE_WORDS.fullmatch(name)) or "date" in name
-    if column in table.numbers and not is_named:
-        # Unnamed numbers are dates only in the first column, and only if they step like dates.
-        steps = np.abs(np.diff(table.numbers[column].values))
-        if column != next(iter(table.cells)) or not len(steps):
-            return False
-        if np.median(steps) not in (1, 3, 7, 30, 30.5, 31, 91, 91.5, 92, 100, 365):
-            return False
-    spelled = _spell_column(table, column, most=200)
-    return 2 * sum(date is not None for date in spelled) > len(spelled)
-
-
-def _spell_column(table: Table, column: str, most: int | None = None) -> list[Spelled | None]:
+def spell_column(table: Table, column: str, most: int | None = None) -> list[Spelled | None]:
     texts = table.texts(column)[:most]
     if column in table.numbers and not table.numbers[column].unit:
         numbers = table.numbers[column].values[:most]
@@ -189,8 +144,8 @@ def _in_some_order(table: Table, column: str, dates: list[Spelled], order: str |
     if order is None and any(flaws.values()):
         order = min(flaws, key=lambda name: flaws[name])
     if order or dates == swapped:
-        return _checked(table, (column,), orders[order or "day-first"], "day")
-    readings = {name: _checked(table, (column,), parts, "day") for name, parts in orders.items()}
+        return checked(table, (column,), orders[order or "day-first"], "day")
+    readings = {name: checked(table, (column,), parts, "day") for name, parts in orders.items()}
     # 1/1/1959, 2/1/1959, … are months: nobody observes only the first twelve days of January.
     regular = [reading for reading in readings.values() if reading.frequency]
     if len(regular) == 1:
@@ -211,42 +166,7 @@ def _in_some_order(table: Table, column: str, dates: list[Spelled], order: str |
     )
 
 
-def _from_parts(table: Table, notes: Notes) -> Dates | None:
-    """A column of years beside one of months or quarters, and perhaps one of days."""
-    year = table.find(*_YEARS)
-    part = table.find(*_MONTHS, *_QUARTERS, "period")
-    if not year or not part or year not in table.numbers:
-        return None
-    texts = [plain(text).removesuffix(".0").rstrip(".") for text in table.texts(part)]
-    found = [re.fullmatch(r"[mqt]?(\d\d?)", text) for text in texts]
-    counts = [int(n[1]) if n else MONTHS.get(text) for n, text in zip(found, texts, strict=True)]
-    if 2 * counts.count(None) > len(counts):
-        return None
-    if None in counts:
-        raise _no_date(table, part, counts.index(None))
-    is_quarter = part == table.find(*_QUARTERS) or (
-        part != table.find(*_MONTHS) and max(count or 0 for count in counts) <= 4
-    )
-    months = [3 * count - 2 if is_quarter else count for count in counts if count is not None]
-    years = pd.Series(table.values(year))
-    if years.isna().any() and (np.diff(months, prepend=99) > 0)[years.isna()].all():
-        notes.remarks.append(f"An empty cell of {quoted(year)} repeats the year above it.")
-        years = years.ffill()
-    if not (valid := years.between(1000, 2999) & (years % 1 == 0)).all():
-        raise _no_date(table, year, int(valid.argmin()))
-    day = table.find("day", "start day")
-    has_days = day in table.numbers and not np.isnan(table.numbers[str(day)].values).any()
-    days = table.values(str(day)) if has_days else np.ones(len(years))
-    precision = "day" if has_days else "quarter" if is_quarter else "month"
-    parts = [
-        Spelled(int(y), m, int(d), precision) for y, m, d in zip(years, months, days, strict=True)
-    ]
-    others = [name for name in (day, table.find(*_QUARTERS)) if name and name != part]
-    twins = [n for n in table.cells if DATE_WORDS.fullmatch(folded(n)) and n not in (part, year)]
-    return _checked(table, (part, year, *others, *twins), parts, precision)
-
-
-def _checked(
+def checked(
     table: Table, columns: tuple[str, ...], parts: Sequence[Spelled], precision: str
 ) -> Dates:
     days = []
@@ -254,14 +174,14 @@ def _checked(
         try:
             days.append(datetime.date(date.year, date.month, date.day))
         except (ValueError, OverflowError):
-            raise _no_date(table, columns[0], position) from None
+            raise no_date(table, columns[0], position) from None
     return Dates(pd.DatetimeIndex(np.array(days, "datetime64[s]")), precision, columns)
 
 
-def _no_date(table: Table, column: str, position: int) -> InputError:
+def no_date(table: Table, column: str, position: int) -> InputError:
     cell = table.cells[column][position]
     found = "the date is missing" if cell == "" else f"{quoted(cell)} is not a date like the others"
     return InputError(
         f"Row {table.rows[position]}, column {quoted(column)}: {found}. "
-        f"Write dates such as {_EXAMPLES}."
+        f"Write dates such as {EXAMPLES}."
     )

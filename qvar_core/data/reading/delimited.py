@@ -12,7 +12,7 @@ from qvar_core.data.reading.cells import Cell, Grid, Row, is_value, visible
 from qvar_core.errors import InputError
 
 SPACES = " "
-_SEPARATORS = ("\t", ";", ",", "|", SPACES)
+_SEPARATORS = ("\t", ";", "|", ",", SPACES)
 _DECLARED = re.compile(r'"?sep=([^\w\n"])"?[ ,;\t]*\n', re.I)
 _COMMENT = re.compile(r"#(?![A-Z/0]+[!?]|N/A)|\s*$")
 _FENCE = re.compile(r"^```\w*[ \t]*$", re.M)
@@ -26,13 +26,16 @@ def read_delimited(text: str) -> Grid:
             "This is a web page, XML or JSON, not a table. Give a CSV, TSV, Excel or Stata file."
         )
     text = _FENCE.sub("", visible(text.replace("\r\n", "\n").replace("\r", "\n")))
-    check_shape(text.rstrip().count("\n"), 1)
+    height = text.rstrip().count("\n")
+    check_shape(height, 1)
     declared = _DECLARED.match(text)
     lines = list(io.StringIO("\n" + text[declared.end() :] if declared else text))
     top = next((i for i, line in enumerate(lines) if not _COMMENT.match(line)), len(lines))
     comments = [(i + 1, line.strip("#\n ")) for i, line in enumerate(lines[:top])]
     comments = [(number, line) for number, line in comments if line]
     separator = declared[1] if declared else _separator(lines[top:])
+    if separator != SPACES:
+        check_shape(height, text.count(separator) // (height + 1))
     rows = list(_rows(lines[top:], separator, top))
     if comments and rows and any(map(is_value, rows[0].cells)):
         # NOAA's text files name their columns in the last comment.
@@ -51,7 +54,10 @@ def _split(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
 
 
 def _separator(lines: list[str]) -> str:
-    """The separator under which most cells are numbers or dates."""
+    """The first separator under which a fair share of cells are numbers or dates.
+
+    Commas and spaces come last: they also stand inside numbers, and cut those into more numbers.
+    """
     sample = [line[:2000] for line in islice(filter(str.strip, lines), _SAMPLE_LINES)]
 
     def merit(separator: str) -> float:
@@ -61,11 +67,11 @@ def _separator(lines: list[str]) -> str:
         if all(len(row) < 2 for row in rows):
             return -1.0
         cells = [cell for row in rows for cell in map(_clean, row[:40]) if cell]
-        share = sum(map(is_value, cells)) / max(len(cells), 1)
-        # Spaces also stand inside names and dates, so they win only a clear case.
-        return share / 2 if separator == SPACES else share
+        # A comma at the end shows that the cut fell just after the true separator.
+        return sum(-1 if cell[-1] == "," else is_value(cell) for cell in cells) / max(len(cells), 1)
 
-    return max(_SEPARATORS, key=merit)
+    merits = {separator: merit(separator) for separator in _SEPARATORS}
+    return next((s for s in merits if merits[s] >= 0.3 * max(merits.values())), ",")
 
 
 def _clean(cell: str) -> str:
@@ -81,7 +87,7 @@ def _rows(lines: list[str], separator: str, before: int) -> Iterator[Row]:
     try:
         for count, record in enumerate(reader, 1):
             widest = max(widest, len(record))
-            check_shape(count, widest)
+            check_shape(count - 1, widest)
             height = "".join(record).count("\n")
             if height:
                 _check_quotes(record, separator, number, widths)

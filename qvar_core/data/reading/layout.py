@@ -81,6 +81,7 @@ class _Profile:
                 for column, valued in kinds.items():
                     (values if valued else words)[column] += 1
         self.columns = {column for column, count in values.items() if count >= words[column]}
+        self.used = self.columns | {column for column in words if 4 * words[column] > len(widths)}
         self.width = median(widths or [0])
 
     def count(self, row: Row) -> tuple[int, int]:
@@ -94,7 +95,8 @@ class _Profile:
 
     def is_data(self, row: Row) -> bool:
         values, words = self.count(row)
-        return values > 0 and words == 0 and self.is_wide(row)
+        is_in_line = all(i in self.used for i, cell in enumerate(row.cells) if cell != "")
+        return values > 0 and words == 0 and is_in_line and self.is_wide(row)
 
     def is_labels(self, row: Row) -> bool:
         values, words = self.count(row)
@@ -105,7 +107,7 @@ class _Profile:
         if values == 0:
             return words > 0 or not self.is_wide(row)
         opening = as_text(filled(row)[0])
-        is_sentence = words > 0 and len(opening.split()) > 3
+        is_sentence = words >= values and len(opening.split()) > 3
         return not is_value(opening) and (is_sentence or bool(_FOOTNOTE.match(opening)))
 
 

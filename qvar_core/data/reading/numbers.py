@@ -137,10 +137,16 @@ def _spell_column(cells: Sequence[Cell], marks: frozenset[str]) -> dict[str, _Sp
     counts = Counter(cells)
     texts = [cell for cell in counts if isinstance(cell, str) and cell.lower() not in marks]
     spellings = {text: _spell(text) for text in texts}
-    words = sum(counts[text] for text in texts if not spellings[text].readings)
-    numbers = sum(n for cell, n in counts.items() if not isinstance(cell, str))
-    numbers += sum(counts[text] for text in texts if spellings[text].readings)
-    return spellings if numbers >= words else None
+    # A column of names such as "2005 Katrina" has a number in each, but no unit in common.
+    tally = Counter({"": sum(n for cell, n in counts.items() if not isinstance(cell, str))})
+    for text, spelling in spellings.items():
+        tally[spelling.unit] += counts[text] * bool(spelling.readings)
+    is_numeric = 2 * max(tally.values()) >= tally[""] + sum(
+        counts[text]
+        for text, spelling in spellings.items()
+        if spelling.unit or not spelling.readings
+    )
+    return spellings if is_numeric else None
 
 
 def _evidence(spellings: Iterable[_Spelling]) -> Counter[str]:

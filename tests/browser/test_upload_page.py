@@ -1,0 +1,113 @@
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from qvar_core.data.limits import MAX_FILE_BYTES
+
+HOSTILE = "<img src=x onerror=alert(1)>"
+
+
+def settled(tab):
+    tab.page.wait_for_selector("#upload[data-busy=false]", state="attached")
+    return tab
+
+
+def upload(tab, *paths):
+    settled(tab).page.set_input_files("#upload-file", paths)
+    return settled(tab)
+
+
+def press(tab, name):
+    tab.page.get_by_role("button", name=name, exact=True).click()
+    return settled(tab)
+
+
+def names(tab):
+    return [box.input_value() for box in tab.page.get_by_label("Name", exact=True).all()]
+
+
+def stored_ids(tab):
+    kept = json.loads(tab.page.evaluate("localStorage['qvar-datasets']") or "null")
+    return [entry["id"] for entry in kept or []]
+
+
+def test_the_papers_model_from_the_publishers_raw_files(tab, publishers):
+    files = [
+        "noaa/events-US-1980-2025.csv",
+        "fred-md/2026-01.csv",
+        "jln/MacroUncertaintyToCirculate-2025-08.xlsx",
+    ]
+    upload(tab.open("/upload"), *(publishers / "us" / name for name in files))
+    press(tab, "The paper's model")
+    assert names(tab) == [
+        "disaster_cost",
+        "claims",
+        "inflation",
+        "growth",
+        "fed_funds",
+        "uncertainty",
+    ]
+    assert "“inflation” has no value for 2025-10" in tab.text("#upload-outcome")
+    press(press(tab, "End with 2025-09"), "Store the data set")
+    assert "built-in" not in tab.text("#upload-outcome")
+    (reference,) = stored_ids(tab)
+
+    tab.after(tab.page.locator(f"#upload-shelf a[href='./responses?data={reference}']").click)
+    assert "billion" in tab.text()
+    assert "output growth" in tab.text().lower()
+
+
+@pytest.fixture
+def quarterly(tmp_path):
+    """Made-up numbers, as a German spreadsheet saves them, with one quarter blank."""
+    index = pd.period_range("1990Q1", periods=80, freq="Q", name="Quartal")
+    table = pd.DataFrame(
+        np.random.default_rng(0).gamma(2, size=(80, 2)), index, [HOSTILE, "Schäden"]
+    )
+    table.iloc[40, 0] = np.nan
+    table.to_csv(path := tmp_path / "Zahlen.csv", sep=";", decimal=",", encoding="utf-16")
+    return path
+
+
+def test_a_set_is_built_by_keyboard_shared_and_deleted(new_tab, quarterly):
+    tab = upload(new_tab(380, "dark").open("/upload"), quarterly)
+    keyboard = tab.page.keyboard
+    assert "Quarterly data: 2 series, from 1990Q1 to 2009Q4" in tab.text("#upload-files")
+
+    tab.page.get_by_label("Move “Schäden” up").press("Enter")
+    assert names(settled(tab)) == ["Schäden", HOSTILE]
+    assert tab.page.evaluate("document.activeElement.ariaLabel") == "Move “Schäden” up"
+    tab.page.locator("[data-field=transform] input:visible").nth(1).focus()
+    for key in ("ArrowDown", "ArrowDown", "Enter"):
+        keyboard.press(key)
+    press(settled(tab), "Skip the gap")
+    assert "log" in tab.text("#upload-outcome thead")
+
+    tab.page.reload()
+    assert names(settled(tab.wait())) == ["Schäden", HOSTILE]
+    tab.page.get_by_label("Title").fill("Meine Zahlen")
+    tab.page.get_by_role("button", name="Store the data set").dblclick()
+    (reference,) = stored_ids(settled(tab))
+    assert "Meine Zahlen" in tab.text("#upload-shelf")
+    assert not tab.overflows()
+    assert tab.serious_accessibility_faults() == []
+
+    colleague = new_tab().open(f"/data?data={reference}")
+    assert HOSTILE in colleague.text("#sections")
+    assert colleague.page.locator("#main img").count() == 0
+    assert settled(colleague.open("/upload")).text("#upload-shelf") == ""
+
+    press(press(tab, "Delete Meine Zahlen"), "Delete for good")
+    assert stored_ids(tab) == []
+    assert "It was deleted" in colleague.open(f"/data?data={reference}", "refused").text("#main")
+
+
+def test_a_file_that_is_too_large_is_refused_before_it_is_sent(tab, tmp_path, quarterly):
+    with (large := tmp_path / "large.csv").open("wb") as file:
+        file.truncate(MAX_FILE_BYTES + 1)
+    upload(tab.open("/upload"), large, quarterly)
+    assert "large.csv: The file is larger than the limit of 25 MB" in tab.text("#upload-problem")
+    assert tab.page.locator("#upload-files h3").all_inner_texts() == ["Zahlen.csv"]
+    assert tab.serious_accessibility_faults() == []
