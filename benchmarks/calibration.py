@@ -118,12 +118,13 @@ def candidates() -> dict[str, Fit]:
         Recipe(shrink_lags=True, moving_scale=False, half_life=120),
         *(Recipe(half_life=months) for months in (np.inf, 240, 120, 60)),
     ]
-    return {
+    from_the_paper: dict[str, Fit] = {
         "the paper's method": paper,
         "the paper's, tails extended": partial(extended, pooling=0.0),
         "the paper's, tails extended, slopes half pooled": partial(extended, pooling=0.5),
         "the paper's, tails extended, slopes pooled": partial(extended, pooling=1.0),
-    } | {describe(recipe): restricted(recipe) for recipe in recipes}
+    }
+    return from_the_paper | {describe(recipe): restricted(recipe) for recipe in recipes}
 
 
 def choice() -> str:

@@ -66,17 +66,17 @@ def _coverage_finding(view: View) -> str:
     months = view.rows("forecasts", horizon=1)["month"]
     tails = {name: _tails(view, name, 1, "qvar") for name in view.headline_variables}
     failed = [share for pair in tails.values() for share, p_value in pair if p_value < _LEVEL]
-    verdict = "passed the test of their coverage"
+    verdict = "held as well as a test can tell"
     if failed:
         verdict = "were too thin" if max(failed) > 0.05 else "were too wide"
     rates = [
-        f"{view.noun(name)} fell below its 5% quantile {kit.percent(low, 1)} of the time and "
-        f"passed its 95% quantile {kit.percent(high, 1)} of the time"
+        f"{kit.percent(low, 1)} and {kit.percent(high, 1)} of the time for {view.noun(name)}"
         for name, ((low, _), (high, _)) in tails.items()
     ]
     return (
-        f"From {kit.period_words(months.min())} to {kit.period_words(months.max())}, the tails of "
-        f"forecasts {_ahead(view, 1)} {verdict}: {'; '.join(rates)}."
+        f"From {kit.period_words(months.min())} to {kit.period_words(months.max())} the tails "
+        f"{verdict}: {_ahead(view, 1)}, the 5% and 95% quantiles were breached "
+        f"{', and '.join(rates)}."
     )
 
 
@@ -89,7 +89,7 @@ def _loss_finding(view: View, rival: str) -> str:
         return f"{size} for {view.noun(name)} ({sure})"
 
     opening = {
-        "linear": "Against the linear VAR, their pinball loss in the tails was",
+        "linear": "Against the linear VAR, the pinball loss in the tails was",
         "historical": "Against historical quantiles it was",
     }
     return f"{opening[rival]} {kit.in_words(map(words, view.headline_variables))}."
@@ -126,7 +126,9 @@ def _breaches(view: View, variables: list[str], horizon: int) -> Listing:
     note = "* A binomial test rejects a true rate of 5% (p-value below 0.05)."
     if view.variables[0] in variables:
         note += " A series that is often zero cannot fall below a 5% quantile of zero."
-    frame = pd.DataFrame(rows, columns=["Variable", "Model", "Below 5%", "Above 95%"])
+    frame = pd.DataFrame(
+        rows, columns=["Variable", "Model", "Below 5% quantile", "Above 95% quantile"]
+    )
     return Listing(f"Breaches {_ahead(view, horizon)}", frame, ["scores"], note)
 
 
@@ -226,7 +228,6 @@ PAGE = Page(
         "CRPS": "the continuous ranked probability score: the error of a whole forecast "
         "distribution; lower is better",
         "historical quantiles": "a forecast with no model: the spread of all past values",
-        "coverage": "how often outcomes stay within a forecast quantile",
         "PIT": "the probability integral transform: the share of a forecast that lay below the "
         "outcome",
         "Diebold-Mariano test": "a test that two forecasts are equally good on average",

@@ -6,6 +6,8 @@ from qvar_web.ui import kit
 from qvar_web.ui.kit import Bars, Chart, Line, Listing, Page, Panel, Points, Rule, Section, View
 
 _PERCENT = {"tickformat": ".0%", "hoverformat": ".1~%"}
+# At this rate a period, a shock takes thousands of periods to halve.
+_BARELY_FADING = 1e-4
 _MODELS = {"qvar": "Quantile VAR", "linear": "Linear VAR"}
 _CRITERIA = {
     "aic": ("Akaike", kit.GREEN),
@@ -36,7 +38,7 @@ def _stability_finding(view: View) -> str:
     exponent = f"Lyapunov exponent {kit.number(stability['lyapunov'])} a {view.period}"
     if stability["explosive"]:
         return f"The model is explosive ({exponent}), so it cannot be used to forecast."
-    if stability["lyapunov"] + 2 * stability["std_error"] >= 0:
+    if stability["lyapunov"] + 2 * stability["std_error"] > -_BARELY_FADING:
         return f"The model is on the edge of instability ({exponent}): shocks may never fade."
     share = (view.rows("roots")["modulus"] > 1).mean()
     alone = f", though {kit.percent(share, 0)} of its quantiles would be explosive on their own"
@@ -46,15 +48,17 @@ def _stability_finding(view: View) -> str:
 def _lag_finding(view: View) -> str:
     best = view.rows("lag_order", best=True)["lags"]
     lags = f"{view.spec.lags} lag{'s' * (view.spec.lags > 1)}"
-    if best.nunique() == 1:
-        return f"It uses {lags}, and every information criterion prefers {best.iloc[0]}."
-    return f"It uses {lags}; information criteria prefer from {best.min()} to {best.max()}."
+    longest = view.rows("lag_order")["lags"].max()
+    if longest == 1:
+        return f"It uses {lags}, and the sample is too short to compare lag orders."
+    preferred = " to ".join(map(str, dict.fromkeys([best.min(), best.max()])))
+    return f"It uses {lags}; of orders up to {longest}, information criteria prefer {preferred}."
 
 
 def _crossing_finding(view: View) -> str:
     shares = view.rows("crossings")["neighbours"]
-    if shares.max() == 0:
-        return "Its fitted quantiles never cross in the sample."
+    if shares.max() < 0.01:
+        return f"Its fitted quantiles {'seldom' if shares.any() else 'never'} cross in the sample."
     span = " to ".join(dict.fromkeys(kit.percent(end, 0) for end in (shares.min(), shares.max())))
     return (
         f"Neighbouring fitted quantiles are in the wrong order {span} of the time, so read the "
@@ -95,8 +99,7 @@ def _coefficients(view: View) -> Section:
                 for edge in ("low", "high")
             ),
         ]
-        per = f" per unit ({view.unit(regressor)})" if regressor else ""
-        unit = view.change_unit(name) + per if regressor else view.unit(name)
+        unit = _coefficient_unit(view, name, regressor)
         panels.append(Panel(view.label(name), marks, "Quantile", unit, _PERCENT))
     note = (
         "Each point holds the equation's other terms fixed. The bands are large-sample "
@@ -109,6 +112,13 @@ def _coefficients(view: View) -> Section:
     )
     chart = Chart(title, panels, ["coefficients", "linear"], note, height=300)
     return Section("Coefficients across quantiles", text, [which, term, chart])
+
+
+def _coefficient_unit(view: View, equation: str, regressor: str | None) -> str:
+    if regressor is None:
+        return view.unit(equation)
+    unit = view.change_unit(regressor)
+    return f"{view.change_unit(equation)} per {unit if unit[0] == '$' else f'unit ({unit})'}"
 
 
 def _stability(view: View) -> Section:
@@ -140,7 +150,7 @@ def _lag_order(view: View) -> Section:
                 Line(rows["lags"], rows["value"] - rows["value"].min(), name, colour),
                 Points(rows["lags"][rows["best"]], [0.0], colour=colour, size=9),
             ]
-        panels.append(Panel(title, marks, "Lags", "Criterion, less its lowest value"))
+        panels.append(Panel(title, marks, "Lags", "Criterion, less its lowest value", {"dtick": 2}))
     note = (
         "A dot marks each criterion's choice. They judge forecasts one step ahead; responses "
         "usually need more lags than Schwarz's criterion picks."
@@ -151,13 +161,12 @@ def _lag_order(view: View) -> Section:
 def _fit(view: View) -> Section:
     crossings = view.rows("crossings")
     labels = [view.label(name) for name in crossings["equation"]]
-    marks = [
-        Bars(crossings["neighbours"], labels, "Neighbouring quantiles"),
-        Bars(crossings["ends"], labels, "Lowest and highest quantile", kit.RED),
-    ]
+    marks = [Bars(crossings["neighbours"], labels)]
     axis = _PERCENT | {"range": [0, max(0.5, crossings["neighbours"].max())]}
-    panel = Panel("", marks, "Share in the wrong order", "", axis)
-    note = "Simulation sorts them out, so forecast quantiles never cross."
+    panel = Panel("", marks, "Share of neighbouring quantiles in the wrong order", "", axis)
+    ends = crossings["ends"].max()
+    how = f"cross in up to {kit.percent(ends, 1)} of {view.period}s" if ends else "never cross"
+    note = f"The grid's two ends {how}. Simulation sorts the quantiles of forecasts into order."
     fits = [view.rows("fit", equation=name)["explained"].to_numpy() for name in view.variables]
     places = {"Lowest quantile": 0.0, "Middle quantile": 0.5, "Highest quantile": 1.0}
     explained = pd.DataFrame(

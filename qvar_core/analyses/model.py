@@ -1,6 +1,7 @@
 """The fitted quantile VAR: its coefficients, and whether it is stable and well ordered."""
 
 from statistics import NormalDist
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -98,7 +99,8 @@ def _equation_tables(
             outcome - np.quantile(outcome, grid, method="inverted_cdf")[:, None], grid
         )
         neighbours, ends = diagnostics.crossing_shares(quantiles)
-        by_quantile, by_term = {"equation": [name], "quantile": grid}, {"term": terms[:count]}
+        by_quantile: dict[str, Any] = {"equation": [name], "quantile": grid}
+        by_term = {"term": terms[:count]}
         errors = quantile_errors(own, outcome, table, grid)
         explained = 1 - np.divide(loss, flat, out=np.ones(len(grid)), where=flat > 0)
         parts.append(
@@ -116,8 +118,9 @@ def _equation_tables(
 
 def _lag_order(spec: ModelSpec, sample: Sample, progress: Progress) -> pd.DataFrame:
     values = sample.frame.to_numpy(dtype=np.float64)
-    longest = diagnostics.most_lags(sample.skipped, values.shape[1], _LONGEST_ORDER[sample.period])
-    criteria = diagnostics.lag_criteria(values, sample.skipped, max(longest, spec.lags), progress)
+    wanted = max(_LONGEST_ORDER[sample.period], spec.lags)
+    longest = diagnostics.most_lags(sample.skipped, values.shape[1], wanted)
+    criteria = diagnostics.lag_criteria(values, sample.skipped, longest, progress)
     orders = np.arange(1, len(criteria) + 1)
     return tidy(
         {"lags": orders, "model": diagnostics.LAG_MODELS, "criterion": diagnostics.CRITERIA},

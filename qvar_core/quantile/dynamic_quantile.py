@@ -64,12 +64,12 @@ class HitRegressions:
     def under_null(self, resampler: Resampler, replications: int | range, seed: int) -> Arrays:
         """The same for samples from Algorithm 2, stacked along a new first axis."""
         shapes: dict[str, int] = {}
+        spread = resampler.values[~self.skipped].std(axis=0)
 
         def refit(random: np.random.Generator) -> Floats:
             sample = resampler.sample(random, keep_disasters=False)
             # The null is that a share θ lies strictly below the quantile. A mass of zeros
             # breaks it, so the samples that stand for the null must have no ties.
-            spread = np.nanstd(sample, axis=0)
             found = self.of(sample + _JITTER * spread * random.random(sample.shape))
             shapes.update({name: array.shape[1] for name, array in found.items()})
             return np.hstack(list(found.values()))

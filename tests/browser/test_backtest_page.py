@@ -3,7 +3,7 @@ def test_reports_the_breaches_that_it_draws_and_switches_to_calibrated_tails(tab
     assert "January 2000 to December 2019" in tab.text()
     low, _, happened, _ = tab.traces("and what happened")
     below = sum(value < edge for value, edge in zip(happened["y"], low["y"], strict=True))
-    assert f"below its 5% quantile {below / 240:.1%}" in tab.text()
+    assert f"were breached {below / 240:.1%}" in tab.text()
 
     tab.after(tab.page.get_by_role("link", name="Try calibrated tails").click)
     assert tab.traces("and what happened")[0]["y"] != low["y"]

@@ -58,7 +58,8 @@ def compute(spec: BacktestSpec, progress: Progress) -> Result:
     tables["disasters"] = disaster_forecast(spec.seed) if spec.data == BUILTIN else no_rows
     tables["variables"] = sample.describe()
     progress(1.0)
-    return Result(tables, (*sample.notices, *_notices(spec, sample, schedule)))
+    notices = *_notices(spec, sample, schedule), *_grid_notices(spec, sample, tables["scores"])
+    return Result(tables, (*sample.notices, *notices))
 
 
 def _refuse_diverged(record: Record, label: str, sample: Sample, schedule: Schedule) -> None:
@@ -93,6 +94,23 @@ def _notices(spec: BacktestSpec, sample: Sample, schedule: Schedule) -> list[Not
         remedy = ("Score only later forecasts", {"first_origin": CHOSEN_UP_TO})
         notices.append(Notice(text, *remedy) if has_room else Notice(text))
     return notices
+
+
+def _grid_notices(spec: BacktestSpec, sample: Sample, scores: pd.DataFrame) -> list[Notice]:
+    """The disaster grid suits a series that is often zero, and no other."""
+    first, (own, others) = sample.variables[0], spec.grids(2)
+    at = scores.set_index(["variable", "horizon", "model", "quantile"])["below"].sort_index()
+    if (
+        spec.tails != "paper"
+        or own[0] <= others[0]
+        or at[first.name, 1, "qvar", 0.05] <= own[0] / 2
+    ):
+        return []
+    text = (
+        f"{first.label} comes first, so its grid starts at the {own[0]:.0%} quantile and its "
+        "forecasts have no left tail."
+    )
+    return [Notice(text, "Give it the same grid as the others", {"disaster_grid": spec.grid})]
 
 
 def effort(spec: BacktestSpec) -> Effort:

@@ -89,6 +89,12 @@ def test_a_horizon_without_enough_outcomes_is_left_out_with_a_warning():
     assert all(table.notna().all(axis=None) for table in result.tables.values())
 
 
+def test_a_first_variable_that_needs_a_left_tail_is_offered_one():
+    keys = SMALL | {"variables": "growth", "first_origin": "2009-12", "horizon": 1}
+    (notice,) = run("backtest", **keys).notices
+    assert not run("backtest", **keys | notice.remedy).notices
+
+
 @pytest.mark.parametrize(
     ("origin", "message"),
     [

@@ -16,6 +16,13 @@ def test_only_the_left_tail_of_disaster_costs_fails_the_papers_test():
     assert failed["disaster_cost"].loc[0.6:].sum() + failed["growth"].sum() <= 3
 
 
+def test_quantiles_of_a_series_that_is_nearly_always_zero_all_fail(tmp_path):
+    years = pd.DataFrame({"year": range(1970, 2020), "storm": [0] * 40 + [5] + [0] * 9})
+    years.to_csv(tmp_path / "storms.csv", index=False)
+    tests = run("specification", data=tmp_path / "storms.csv", lags=1, replications=39)
+    assert (tests.tables["tests"].query("quantile >= 0.2")["p_value"] <= 0.05).all()
+
+
 def test_other_regressors_reuse_the_refits(monkeypatch):
     run("specification", **SMALL)
     monkeypatch.setattr(specification, "map_parts", None)
