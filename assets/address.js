@@ -3,8 +3,9 @@
   const qvar = ((window.dash_clientside ??= {}).qvar ??= {});
   const setProps = (id, props) => window.dash_clientside.set_props(id, props);
   const visit = { ticket: 0, form: 0 };
-  // What each input held when last seen. Dash also reports inputs that have merely appeared.
+  // What each input of the form on screen held when last seen.
   const seen = new Map();
+  let formOnScreen = null;
 
   const prefix = () =>
     JSON.parse(document.getElementById("_dash-config").textContent).requests_pathname_prefix;
@@ -16,10 +17,7 @@
   qvar.ask = ({ newForm = false, failure = null } = {}) => {
     Object.assign(visit, { name: pageName(), search: location.search, failure });
     visit.ticket += 1;
-    if (newForm) {
-      visit.form += 1;
-      seen.clear();
-    }
+    if (newForm) visit.form += 1;
     qvar.setState("asking");
     setProps("address", { data: { ...visit } });
   };
@@ -71,8 +69,11 @@
     setKey(key, text);
   }
 
-  qvar.readControls = () => {
-    const [inputs, switches] = window.dash_clientside.callback_context.inputs_list;
+  // Also called with each outcome, which is how a new form's first values come to be seen.
+  qvar.readControls = (outcome) => {
+    if (outcome?.form !== formOnScreen) seen.clear();
+    formOnScreen = outcome?.form;
+    const [, inputs, switches] = window.dash_clientside.callback_context.inputs_list;
     const all = [...inputs, ...switches.map((s) => ({ ...s, id: { setting: s.id.switch, part: "" } }))];
     const changed = [];
     for (const { id, value } of all) {

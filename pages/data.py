@@ -18,7 +18,8 @@ def findings(view: View) -> list[str]:
         f"The sample's largest {view.noun(disaster)} is that of {event_label(largest)}: "
         f"{view.amount(disaster, largest['value'])}, or "
         f"{kit.number(largest['value'] / moments['sd'])} standard deviations.",
-        f"The series has a kurtosis of {kit.number(moments['kurtosis'])}, where a normal distribution has 3.",
+        f"The series has a kurtosis of {kit.number(moments['kurtosis'])}, where a normal "
+        "distribution has 3.",
     ]
     if values.min() >= 0:
         sentences[1] += (

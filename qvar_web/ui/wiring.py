@@ -43,6 +43,7 @@ def install(app: Dash) -> None:
     _in_browser(
         app,
         "readControls",
+        Input("outcome", "data"),
         Input({"setting": ALL, "part": ALL}, "value"),
         Input({"switch": ALL}, "checked"),
     )
