@@ -39,12 +39,16 @@ def plain_dependence(shocks: Floats) -> float:
     return total
 
 
-def shuffled_dependence(shocks: Floats, count: int, random: np.random.Generator) -> Floats:
-    """I(S) for `count` copies of `shocks`, with each component shuffled on its own."""
+def shuffled_dependence(
+    shocks: Floats, count: int, random: np.random.Generator, first_only: bool = False
+) -> Floats:
+    """I(S) for `count` copies of `shocks`, with each component, or only the first, shuffled."""
     series = _as_series(shocks)
     size, periods = series.shape
     # Only the components' order relative to each other matters, so one stays put.
-    orders = random.permuted(np.tile(np.arange(periods), (count, size - 1, 1)), axis=2)
+    orders = np.tile(np.arange(periods), (count, size - 1, 1))
+    moving = orders[:, -1:] if first_only else orders
+    moving[:] = random.permuted(moving, axis=2)
     statistics, centring = np.empty(count), _centring(series)
     work = (series.copy(), centring.copy(), np.empty(periods))
     _shuffled(series, centring, orders, *work, statistics)

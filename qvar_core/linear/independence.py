@@ -30,6 +30,19 @@ def independence_test(shocks: Floats, permutations: int = 199, seed: int = 0) ->
     return IndependenceTest(len(shocks) * observed, (sum(counts) + 1) / (permutations + 1))
 
 
+def first_shock_p_value(shocks: Floats, permutations: int = 199, seed: int = 0) -> float:
+    """Of the test that the first shock is independent of the rest, however those are related.
+
+    Only the first is shuffled, so only V(S₁, S₂:ₙ) varies, and no rotation of the rest changes it.
+    """
+    observed = dependence(shocks)
+    count = sum(
+        _as_dependent(shocks, observed, block, seed, first_only=True)
+        for block in blocks(permutations, _BLOCK)
+    )
+    return (count + 1) / (permutations + 1)
+
+
 def rejects_independence(shocks: Floats, size: float, permutations: int, seed: int) -> bool:
     """Whether `independence_test` gives p ≤ `size`. It stops as soon as the answer is no."""
     observed, count = dependence(shocks), 0
@@ -40,6 +53,9 @@ def rejects_independence(shocks: Floats, size: float, permutations: int, seed: i
     return True
 
 
-def _as_dependent(shocks: Floats, observed: float, block: range, seed: int) -> int:
-    shuffled = shuffled_dependence(shocks, len(block), random_stream(seed, _BRANCH, block.start))
+def _as_dependent(
+    shocks: Floats, observed: float, block: range, seed: int, first_only: bool = False
+) -> int:
+    random = random_stream(seed, _BRANCH, block.start)
+    shuffled = shuffled_dependence(shocks, len(block), random, first_only)
     return int(np.sum(shuffled >= observed - _TIE * abs(observed)))

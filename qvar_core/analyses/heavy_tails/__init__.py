@@ -5,7 +5,7 @@ from math import factorial
 from qvar_core.analyses._shared.analysis import Analysis, Effort, Table
 from qvar_core.analyses._shared.sample_keys import VARIABLES_TABLE
 from qvar_core.analyses.heavy_tails.caveats import caveats
-from qvar_core.analyses.heavy_tails.diagnostics import independence_table, tail_tables
+from qvar_core.analyses.heavy_tails.diagnostics import first_table, independence_table, tail_tables
 from qvar_core.analyses.heavy_tails.effects import effect_tables, find_structure, shock_tables
 from qvar_core.analyses.heavy_tails.keys import HeavyTailsSpec
 from qvar_core.analyses.heavy_tails.model import choose_sample
@@ -23,6 +23,7 @@ def compute(spec: HeavyTailsSpec, progress: Progress) -> Result:
     tests = independence_table(spec, structure.names, model, structure.found.unmixing, testing)
     tables = {
         "independence": tests,
+        "first": first_table(spec, structure.names, model),
         **tail_tables(spec, sample, model.errors),
         **shock_tables(spec, structure),
         **effect_tables(spec, structure, progress.stage(testing.end, 1, "Bootstrapping bands")),
@@ -44,7 +45,7 @@ def _seconds(spec: HeavyTailsSpec) -> tuple[float, float]:
     one_pass = (size - 1) * (2.5e-10 * periods**2 + 3e-8 * periods)
     search = 4 * size * (4 * one_pass + 2e-4)
     refit = periods * (6e-6 + 8e-10 * (spec.horizon + 1) * (size * spec.lags + 10) ** 2)
-    tests = (factorial(size) + 2) * spec.permutations * one_pass
+    tests = (factorial(size) + size + 2) * spec.permutations * one_pass
     return tests, 4 * spec.starts * search + spec.replications * (search + refit)
 
 
@@ -73,6 +74,10 @@ ANALYSIS = Analysis(
             "The permutation test of independence: for each Cholesky ordering, for the independent "
             "shocks (ica) and for the VAR's residuals as they are.",
             ("ordering", "method", "statistic", "p_value", "rejected", "verdict"),
+        ),
+        "first": Table(
+            "The test that a variable can come first, whatever the order of the others.",
+            ("variable", "p_value", "rejected"),
         ),
         "cholesky": Table(
             "The effect on impact of each variable's shock under the listed ordering.",

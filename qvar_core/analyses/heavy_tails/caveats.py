@@ -21,8 +21,8 @@ _SAME_MINIMUM = 0.01
 
 BANDS = (
     "Read the bands as rough guides. With a heavy-tailed shock the estimates have non-standard "
-    "distributions, and Davis and Ng know of no proof that the bootstrap or the usual standard "
-    "errors hold in such a VAR."
+    "distributions, and Davis and Ng point out that the bootstrap has been studied only for single "
+    "heavy-tailed series, not for a VAR."
 )
 
 

@@ -9,7 +9,7 @@ from qvar_core.analyses._shared.reuse import reuse
 from qvar_core.analyses.heavy_tails.keys import HeavyTailsSpec
 from qvar_core.arrays import Arrays, Floats
 from qvar_core.data.sample import Sample
-from qvar_core.linear.independence import independence_test
+from qvar_core.linear.independence import first_shock_p_value, independence_test
 from qvar_core.linear.purged_var import PurgedVAR
 from qvar_core.linear.tails import hill_indices, kurtosis, pareto_kurtosis
 from qvar_core.linear.whitening import cholesky_whitener
@@ -87,6 +87,20 @@ def independence_table(
             "rejected": rejected,
             "verdict": [_VERDICTS[m][int(no)] for m, no in zip(methods, rejected, strict=True)],
         }
+    )
+
+
+def first_table(spec: HeavyTailsSpec, names: list[str], model: PurgedVAR) -> pd.DataFrame:
+    """Whether each variable can come first, whatever the order of the others."""
+
+    def p_value(first: int) -> float:
+        order = np.roll(range(len(names)), -first).tolist()
+        shocks = model.errors @ cholesky_whitener(model.covariance, order).T
+        return first_shock_p_value(shocks, spec.permutations, spec.seed)
+
+    p_values = np.array(thread_map(p_value, range(len(names))))
+    return pd.DataFrame(
+        {"variable": names, "p_value": p_values, "rejected": p_values <= spec.significance}
     )
 
 

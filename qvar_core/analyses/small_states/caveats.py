@@ -24,9 +24,10 @@ def caveats(
             "and one year more or less can change the answer."
         )
     assumed = {name: spec.sign(name) for block in blocks for name in block.names}
-    if listed := [f"{name} {sign}" for name, sign in assumed.items() if sign != "free"]:
+    labels = {v.name: v.label for block in blocks for v in block.sample.variables}
+    if listed := [f"{labels[name]} {sign}" for name, sign in assumed.items() if sign != "free"]:
         yield Notice(
-            f"In the SVAR the direction on impact is assumed, not found: {', '.join(listed)}. "
+            f"In the SVAR these first-year directions are assumed, not found: {'; '.join(listed)}. "
             "The VARX shows what the data alone say.",
             "Free every sign",
             {"signs": ",".join(f"{name}:free" for name in assumed)},

@@ -59,8 +59,8 @@ class SmallStatesSpec(Spec):
     signs: tuple[str, ...] = key(
         (),
         "Assumed effect in the disaster year",
-        "Items such as gdp:down, imports:up or tax:free. Unless changed, GDP, revenue, tax and "
-        "capital spending fall, total and current spending rise, and the rest are free.",
+        "For the SVAR only. Unless changed, GDP, revenue, tax and capital spending fall, total and "
+        "current spending rise, and the rest are free. In a link: gdp:free,imports:up,tax:down.",
         max_length=50,
     )
     exogenous: bool = key(
