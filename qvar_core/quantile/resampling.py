@@ -25,7 +25,7 @@ class Resampler:
     def of(cls, system: System, values: Floats, skipped: Flags | None = None) -> "Resampler":
         regressors, outcomes, periods = regression_rows(values, system.lags, skipped)
         ranks = [
-            np.abs(fitted - outcomes[:, [equation]]).argmin(axis=1)
+            _nearest(fitted, outcomes[:, equation])
             for equation, fitted in enumerate(system.fitted_quantiles(regressors))
         ]
         return cls(system, values, np.column_stack(ranks), int(periods[0]))
@@ -41,3 +41,10 @@ class Resampler:
         given = self.values[self.first :, 0] if keep_disasters else None
         path = simulate(self.system, start, 1, periods, given=given, rows=rows[:, :, None])
         return np.vstack([start, path[0]])
+
+
+def _nearest(fitted: Floats, outcome: Floats) -> Ints:
+    """Many fits pass exactly through one outcome. Take their middle one, not rounding's pick."""
+    distances = np.abs(fitted - outcome[:, None])
+    tied = (distances <= distances.min(axis=1, keepdims=True) + 1e-9 * outcome.std()).cumsum(axis=1)
+    return (2 * tied >= tied[:, -1:]).argmax(axis=1)

@@ -1,14 +1,11 @@
 """The compiled simplex that walks one regression up its grid of quantiles.
 
-It minimises Σ ρτ(yᵢ − qᵢ·γ) for regressors Q with orthonormal columns. A vertex is a *basis* of
-as many rows as there are terms, all fitted exactly. Column j of `inverse`, the inverse of those
-rows, is the edge that moves the fit at basic row j alone. With
+In the terms of `basis`, a vertex is optimal when every dual lies in [0, 1]. Each pivot takes the
+steepest edge, and follows it past every row that it crosses until the loss stops falling.
 
-    pull = τ Σ qᵢ − Σ (qᵢ of the rows under the fit)      and      dual = pull · inverse,
-
-the loss has slope 1 − dualⱼ up that edge and dualⱼ down it, so the vertex is optimal when every
-dual lies in [0, 1]. Each pivot takes the steepest edge, whose length costs next to nothing because
-Q is orthonormal, and follows it past every row that it crosses until the loss stops falling.
+From one quantile to the next, only rows near the fit change sides. So pivots watch only those,
+and a survey of all rows then confirms the optimum or adds those that were overlooked
+(after Portnoy and Koenker, 1997).
 """
 
 from typing import NamedTuple
@@ -16,246 +13,191 @@ from typing import NamedTuple
 import numpy as np
 
 from qvar_core.arrays import Floats, Ints
-from qvar_core.quantile.lanes import helper, kernel, load, multiply_add, spread, store, total
+from qvar_core.quantile.basis import (
+    LANES,
+    Vertex,
+    add_row,
+    combine,
+    exchange,
+    has_drifted,
+    install,
+    interpolate,
+)
+from qvar_core.quantile.lanes import aligned_zeros, helper, kernel, round_up
 
-LANES = 8
+# Rows that are stored, and multiplied, together.
+_PANEL = 4 * LANES
 _OPTIMAL = 1e-9
-_DRIFT = 1e-10
 _FLAT = 1e-11
+# A residual of the wrong sign by less than this, in typical residuals, is rounding.
+_NOISE = 1e-12
+_MOST_SURVEYS = 60
 
 
-class Vertex(NamedTuple):
-    """The walk's state and scratch space. Every last axis is padded with zeros to whole vectors."""
+class Rows(NamedTuple):
+    """Observations: all of them, or the first few places of arrays as long for those watched."""
 
-    inverse: Floats  # (terms, terms)
-    basis: Ints  # the row in each slot, or −1 while the slot is empty
-    keep: Ints  # per slot: 1 once it holds a wanted row
-    lengths: Floats  # per slot: the squared length of its edge
-    pull: Floats
-    dual: Floats
-    weights: Floats  # scratch, per slot
-    edge: Floats  # scratch, per term
-    side: Floats  # per row: +1 over the fit, −1 under it, 0 in the basis
-    distance: Floats  # per row: |residual|
-    motion: Floats  # scratch, per row
-    urgency: Floats  # scratch, per row
+    panels: Floats  # (panels, terms, rows of a panel): Q transposed, in pieces
+    link: Ints  # for a watched row its number; for any row its place among the watched, or −1
+    side: Floats  # +1 over the fit, −1 under it, 0 in the basis
+    distance: Floats  # |residual|
+    scratch: Floats
+    urgency: Floats  # how soon a moving fit would meet the row
     ranks: Ints  # the bits of `urgency`
 
 
-@helper
-def _combine(matrix: Floats, weights: Floats, out: Floats) -> None:
-    """out = weights · matrix, four vectors at a time while they last."""
-    height, width = matrix.shape
-    wide = width - width % (4 * LANES)
-    for column in range(0, wide, 4 * LANES):
-        a = b = c = d = spread(out, 0.0)
-        for row in range(height):
-            weight, at = spread(out, weights[np.uintp(row)]), row * width + column
-            a = multiply_add(weight, load(matrix, at), a)
-            b = multiply_add(weight, load(matrix, at + LANES), b)
-            c = multiply_add(weight, load(matrix, at + 2 * LANES), c)
-            d = multiply_add(weight, load(matrix, at + 3 * LANES), d)
-        store(out, column, a)
-        store(out, column + LANES, b)
-        store(out, column + 2 * LANES, c)
-        store(out, column + 3 * LANES, d)
-    for column in range(wide, width, LANES):
-        a = spread(out, 0.0)
-        for row in range(height):
-            weight = spread(out, weights[np.uintp(row)])
-            a = multiply_add(weight, load(matrix, row * width + column), a)
-        store(out, column, a)
+def rows_of(orthonormal: Floats) -> tuple[Rows, Rows]:
+    """All rows, and room for the watched ones."""
+    count, terms = orthonormal.shape
+    length, whole = round_up(count, _PANEL), count // _PANEL
+    panels = aligned_zeros((2, length // _PANEL, terms, _PANEL))
+    panels[0, :whole] = orthonormal[: whole * _PANEL].reshape(whole, _PANEL, terms).swapaxes(1, 2)
+    panels[0, whole:, :, : count % _PANEL] = orthonormal[whole * _PANEL :].T
+    every, watched = (
+        Rows(own, np.full(length, -1), side, distance, scratch, urgency, urgency.view(np.int64))
+        for own, (side, distance, scratch, urgency) in zip(
+            panels, aligned_zeros((2, 4, length)), strict=True
+        )
+    )
+    return every, watched
 
 
 @helper
-def _add_row(rows: Floats, row: int, factor: float, out: Floats) -> None:
-    width, weight = rows.shape[1], spread(out, factor)
-    for at in range(0, width, LANES):
-        store(out, at, multiply_add(weight, load(rows, row * width + at), load(out, at)))
+def _survey(v: Vertex, every: Rows, outcome: Floats, reach: Floats) -> int:
+    """Work out all distances afresh, correct the sides, and count those that were wrong."""
+    side, distance, fitted, wrong = every.side, every.distance, every.scratch, 0
+    interpolate(v, outcome, v.edge)
+    for panel in range(len(every.panels)):
+        combine(every.panels[panel], v.edge, fitted, panel * _PANEL)
+    for row in v.basis:
+        fitted[row] = outcome[row]
+        if side[row] < 0:
+            add_row(v.rows, row, 1.0, v.pull)
+        side[row] = 1.0
+    for row in range(len(outcome)):
+        distance[row] = (outcome[row] - fitted[row]) * side[row]
+        every.urgency[row] = reach[row] / max(abs(distance[row]), 1e-200)
+        wrong += distance[row] < -_NOISE
+    for row in range(len(outcome) if wrong else 0):
+        if distance[row] < -_NOISE:
+            add_row(v.rows, row, -side[row], v.pull)
+            side[row], distance[row], every.urgency[row] = -side[row], -distance[row], np.inf
+    for row in v.basis:
+        every.urgency[row] = np.inf
+    return wrong
 
 
 @helper
-def _exchange(v: Vertex, slot: int, row: int) -> None:
-    """Put `row`, whose qᵢ · inverse is in `weights`, in `slot`. Renews `lengths` and `dual`."""
-    inverse, weights, edge, pull = v.inverse, v.weights, v.edge, v.pull
-    terms, width = inverse.shape
-    scale = -1.0 / weights[slot]
-    weights[slot] -= 1.0
-    for term in range(terms):
-        edge[term] = inverse[term, slot] * scale
-    for column in range(0, width, LANES):
-        weight = load(weights, column)
-        length = dual = spread(edge, 0.0)
-        for term in range(terms):
-            at = term * width + column
-            entry = multiply_add(spread(edge, edge[np.uintp(term)]), weight, load(inverse, at))
-            store(inverse, at, entry)
-            length = multiply_add(entry, entry, length)
-            dual = multiply_add(entry, spread(edge, pull[np.uintp(term)]), dual)
-        store(v.lengths, column, length)
-        store(v.dual, column, dual)
-    v.basis[slot] = row
+def _watch(v: Vertex, every: Rows, near: Rows, count: int, wanted: int) -> int:
+    """Watch about the `wanted` most urgent rows or, if that is 0, add only the overlooked."""
+    total, ranks, place = len(v.rows), every.ranks, every.link
+    # Positive floats order as their bits do, so the bar is found by halving whole numbers.
+    bar, step = (0, 1 << 62) if wanted else (0x7FF << 52, 0)
+    while step >= 1 << 49 and wanted < total:
+        passing = 0
+        for row in range(total):
+            passing += ranks[row] >= bar + step
+        bar, step = bar + step * (passing >= wanted), step >> 1
+    for at in range(count - 1 if wanted else -1, -1, -1):
+        if ranks[near.link[at]] < bar:
+            count -= 1
+            _seat(v, every, near, near.link[count], at)
+    for row in range(total):
+        if (ranks[row] >= bar) & (place[row] < 0):
+            _seat(v, every, near, row, count)
+            count += 1
+    for at in range(count):
+        row = np.uintp(near.link[at])
+        near.side[at], near.distance[at] = every.side[row], every.distance[row]
+    for row in v.basis:
+        near.side[place[row]] = 0.0
+    return count
 
 
 @helper
-def _install(v: Vertex, rows: Floats, wanted: Ints) -> bool:
-    """Bring `wanted` rows into the basis, in order, but for any that depend on those before."""
-    terms = len(v.inverse)
-    for row in range(len(rows)):
-        v.ranks[row] = 0
-    for row in wanted:
-        if row >= 0:
-            v.ranks[row] = 1
-    kept = 0
-    for slot in range(terms):
-        v.keep[slot] = v.basis[slot] >= 0 and v.ranks[v.basis[slot]] == 1
-        if v.keep[slot]:
-            v.ranks[v.basis[slot]] = 0
-            kept += 1
-    for row in wanted:
-        if kept == terms:
-            break
-        if row < 0 or v.ranks[row] == 0:
-            continue
-        _combine(v.inverse, rows[row], v.weights)
-        # An edge's moves at all rows have a mean square of its length over the number of rows.
-        best, largest = -1, 1e-10 / len(rows)
-        for slot in range(terms):
-            if not v.keep[slot] and v.weights[slot] ** 2 > largest * v.lengths[slot]:
-                best, largest = slot, v.weights[slot] ** 2 / v.lengths[slot]
-        if best >= 0:
-            _exchange(v, best, row)
-            v.keep[best] = 1
-            kept += 1
-    for slot in range(terms):  # noqa: SIM110 (numba has no generator expressions)
-        if v.basis[slot] < 0:
-            return False
-    return True
-
-
-@helper
-def _restart(v: Vertex, rows: Floats, wanted: Ints) -> bool:
-    """Build the inverse from nothing, which also clears the rounding errors of past pivots."""
-    terms = len(v.inverse)
-    for slot in range(terms):
-        v.basis[slot], v.lengths[slot] = -1, 1.0
-        for term in range(terms):
-            v.inverse[term, slot] = term == slot
-    return _install(v, rows, wanted)
-
-
-@helper
-def _interpolate(v: Vertex, rows: Floats, outcome: Floats, fit: Floats) -> None:
-    """The γ that fits `outcome` exactly at the basic rows, with one round of refinement."""
-    terms = len(v.inverse)
-    for term in range(len(fit)):
-        fit[term] = 0.0
-    for _ in range(2):
-        for slot in range(terms):
-            v.weights[slot] = outcome[v.basis[slot]] - _dot(rows, v.basis[slot], fit)
-        for term in range(terms):
-            fit[term] += _dot(v.inverse, term, v.weights)
-
-
-@helper
-def _dot(matrix: Floats, row: int, vector: Floats) -> float:
-    width, partial = matrix.shape[1], spread(vector, 0.0)
-    for at in range(0, width, LANES):
-        partial = multiply_add(load(matrix, row * width + at), load(vector, at), partial)
-    return total(partial)
-
-
-@helper
-def _survey(v: Vertex, rows: Floats, columns: Floats, outcome: Floats) -> None:
-    """Work out every row's side and distance afresh, after the basis has jumped."""
-    _interpolate(v, rows, outcome, v.edge)
-    _combine(columns, v.edge, v.motion)
-    for slot in range(len(v.inverse)):
-        v.motion[v.basis[slot]] = outcome[v.basis[slot]]
-    for row in range(len(rows)):
-        residual = outcome[row] - v.motion[row]
-        if (residual < 0) != (v.side[row] < 0):
-            _add_row(rows, row, -1.0 if residual < 0 else 1.0, v.pull)
-        v.side[row], v.distance[row] = -1.0 if residual < 0 else 1.0, abs(residual)
-    for slot in range(len(v.inverse)):
-        v.side[v.basis[slot]] = 0.0
+def _seat(v: Vertex, every: Rows, near: Rows, row: int, at: int) -> None:
+    """Give `row` place `at` among the watched, which whoever held it loses."""
+    holder, former = near.link[at], every.link[row]
+    if holder != row:
+        near.link[at], every.link[row] = row, at
+        panel, lane = near.panels[at // _PANEL], np.uintp(at % _PANEL)
+        for term in range(len(panel)):
+            panel[term, lane] = v.rows[np.uintp(row), term]
+    if holder >= 0:
+        every.link[holder] = -1
+    if former >= 0:
+        near.link[former] = -1
 
 
 @helper
 def _steepest(v: Vertex) -> int:
     """The slot whose edge lowers the loss fastest, or −1 at the optimum."""
-    best, steepest = -1, 0.0
-    for slot in range(len(v.inverse)):
+    for slot in range(len(v.weights)):
         excess = max(abs(v.dual[slot] - 0.5) - (0.5 + _OPTIMAL), 0.0)
-        steepness = excess * excess / v.lengths[slot]
-        if steepness > steepest:
-            best, steepest = slot, steepness
-    return best
+        v.weights[slot] = excess * excess / max(v.lengths[slot], 1e-200)
+    return _largest(v.weight_ranks, len(v.weights))
 
 
 @helper
-def _pivot(v: Vertex, rows: Floats, columns: Floats, slot: int) -> bool:
-    """Follow the edge of `slot` to its lowest loss. False if rounding has made it endless."""
-    side, distance, motion, urgency, ranks = v.side, v.distance, v.motion, v.urgency, v.ranks
+def _largest(ranks: Ints, count: int) -> int:
+    """Where the largest of some floats from 0 is, given their bits; −1 if all are 0.
+
+    With the place in the lowest bits, this is an integer maximum, which vectorises.
+    """
+    mask, top = 63, 0
+    while mask < count:
+        mask = 2 * mask + 1
+    for at in range(count):
+        top = max(top, (ranks[at] & ~mask) | at)
+    return top & mask if top > mask else -1
+
+
+@helper
+def _pivot(v: Vertex, every: Rows, near: Rows, count: int, slot: int) -> bool:
+    """Follow the edge of `slot` to its lowest loss. False if the watched rows set it no end."""
+    side, distance, motion, urgency = near.side, near.distance, near.scratch, near.urgency
     sign = 1.0 if v.dual[slot] > 0.5 else -1.0
     slope = 0.5 - abs(v.dual[slot] - 0.5)
     for term in range(len(v.inverse)):
         v.edge[term] = sign * v.inverse[term, slot]
-    _combine(columns, v.edge, motion)
+    for panel in range((count + _PANEL - 1) // _PANEL):
+        combine(near.panels[panel], v.edge, motion, panel * _PANEL)
     still = _FLAT * np.sqrt(v.lengths[slot])
-    for row in range(len(side)):
-        closing = motion[row] * side[row]
-        urgency[row] = closing / max(distance[row], 1e-200) if closing > still else 0.0
-    # Positive floats order as their bits do. With the row's number in the lowest bits, a
-    # vectorised integer maximum finds the next row that the fit meets.
-    mask = 1
-    while mask < len(side):
-        mask = 2 * mask + 1
+    for at in range(count):
+        closing = motion[at] * side[at]
+        urgency[at] = closing / max(distance[at], 1e-200) if closing > still else 0.0
     while True:
-        first = 0
-        for row in range(len(side)):
-            first = max(first, (ranks[row] & ~mask) | row)
-        if first <= mask:
+        met = _largest(near.ranks, count)
+        if met < 0:
             return False
-        met = first & mask
-        slope += abs(motion[met])
+        slope, row = slope + abs(motion[met]), near.link[met]
         if slope >= -_FLAT:
             break
-        _add_row(rows, met, -side[met], v.pull)
-        side[met], distance[met], ranks[met] = -side[met], -distance[met], 0
+        add_row(v.rows, row, -side[met], v.pull)
+        side[met], distance[met], urgency[met] = -side[met], -distance[met], 0.0
+        every.side[row] = side[met]
     step = max(distance[met], 0.0) / abs(motion[met])
-    for row in range(len(side)):
-        distance[row] -= step * motion[row] * side[row]
+    for at in range(count):
+        distance[at] -= step * motion[at] * side[at]
     left = v.basis[slot]
     if side[met] < 0:
-        _add_row(rows, met, 1.0, v.pull)
+        add_row(v.rows, row, 1.0, v.pull)
     if sign > 0:
-        _add_row(rows, left, -1.0, v.pull)
-    side[left], distance[left], side[met] = -sign, step, 0.0
-    _combine(v.inverse, rows[met], v.weights)
-    _exchange(v, slot, met)
+        add_row(v.rows, left, -1.0, v.pull)
+    side[every.link[left]], distance[every.link[left]], side[met] = -sign, step, 0.0
+    every.side[left], every.side[row] = -sign, 1.0
+    combine(v.inverse, v.rows[row], v.weights, 0)
+    exchange(v, slot, row)
     return True
-
-
-@helper
-def _has_drifted(v: Vertex, rows: Floats) -> bool:
-    """Whether the duals, which prove the optimum, fail their own equations."""
-    for term in range(len(v.edge)):
-        v.edge[term] = v.pull[term]
-    for slot in range(len(v.inverse)):
-        _add_row(rows, v.basis[slot], -v.dual[slot], v.edge)
-    error = 0.0
-    for term in range(len(v.inverse)):
-        error += abs(v.edge[term])
-    return not error < _DRIFT * np.sqrt(len(rows))
 
 
 @kernel
 def walk(
     v: Vertex,
-    rows: Floats,
-    columns: Floats,
+    every: Rows,
+    near: Rows,
     sums: Floats,
+    reach: Floats,
     jittered: Floats,
     outcome: Floats,
     quantiles: Floats,
@@ -266,41 +208,48 @@ def walk(
 ) -> None:
     """Fill `bases`, `fits` and `pivots` for each quantile; a count of −1 marks a failure.
 
-    `rows` is Q, `columns` its transpose and `sums` its column sums, as a matrix of one row.
-    The walk runs on `jittered`, an outcome without ties, so that it cannot cycle; the fits
-    pass through `outcome` itself. It starts from the first rows of `nearest`, and at each
-    quantile from whatever rows `bases` already names.
+    `sums` holds Q's column sums, as a matrix of one row, and `reach` the length of each row.
+    The walk runs on `jittered`, an outcome without ties, so that it cannot cycle; the fits pass
+    through `outcome` itself. It starts from the first rows of `nearest`, and at each quantile
+    from whatever rows `bases` already names.
     """
-    limit = 50 * (len(v.inverse) + 20) + len(rows)
-    sound, reached = False, 0.0
+    total, terms = len(v.rows), len(v.inverse)
+    limit, solved, reached, count = 50 * (terms + 20) + total, False, 0.0, 0
+    for row in range(total):
+        every.side[row] = 1.0
     for index in range(len(quantiles)):
-        _add_row(sums, 0, quantiles[index] - reached, v.pull)
-        reached, basis, count = quantiles[index], bases[index], 0
-        jumped = not sound
-        if not sound:
-            sound = _restart(v, rows, nearest)
-        highest = -1
+        rise, reached, basis = quantiles[index] - reached, quantiles[index], bases[index]
+        add_row(sums, 0, rise, v.pull)
+        hints = 0
         for row in basis:
-            highest = max(highest, row)
-        if sound and highest >= 0:
-            sound = jumped = _install(v, rows, basis)
-        for _ in range(3):
-            if not sound:
+            hints += row >= 0
+        sound = solved or install(v, nearest, not solved)
+        if sound and hints:
+            install(v, basis, not sound)
+        if sound and (hints or not solved):
+            _survey(v, every, jittered, reach)
+        # The rows that this step must cross, and a margin for the fit's tilt, found by timing.
+        crossing = 2.0 if hints else total * rise if solved else float(total)
+        wanted = terms + int(5 * np.sqrt(terms * crossing) + 2.5 * crossing)
+        solved, overlooked, taken = False, False, 0
+        for _ in range(_MOST_SURVEYS if sound else 0):
+            count = _watch(v, every, near, count, 0 if overlooked else wanted)
+            combine(v.inverse, v.pull, v.dual, 0)
+            slot, before = _steepest(v), taken
+            while slot >= 0 and taken < limit and _pivot(v, every, near, count, slot):
+                slot, taken = _steepest(v), taken + 1
+            for at in range(terms):
+                basis[at] = v.basis[at]
+            drifted = has_drifted(v)
+            if taken == limit or (drifted and not install(v, basis, drifted)):
                 break
-            if jumped:
-                _survey(v, rows, columns, jittered)
-            _combine(v.inverse, v.pull, v.dual)
-            steepest = _steepest(v)
-            while sound and steepest >= 0:
-                sound = count < limit and _pivot(v, rows, columns, steepest)
-                count, steepest = count + 1, _steepest(v)
-            for slot in range(len(basis)):
-                basis[slot] = v.basis[slot]
-            jumped = not sound or _has_drifted(v, rows)
-            if not jumped:
+            unchanged = slot < 0 and taken == before and not drifted
+            overlooked = not unchanged and _survey(v, every, jittered, reach) > 0
+            if slot >= 0:
+                overlooked, wanted = False, 2 * max(wanted, count)
+            elif not (overlooked or drifted):
+                solved = True
                 break
-            sound = _restart(v, rows, basis)
-        sound = sound and not jumped
-        pivots[index] = count if sound else -1
-        if sound:
-            _interpolate(v, rows, outcome, fits[index])
+        pivots[index] = taken if solved else -1
+        if solved:
+            interpolate(v, outcome, fits[index])

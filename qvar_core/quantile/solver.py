@@ -1,13 +1,14 @@
 """Exact quantile regression on a grid: β(τ) = argmin Σ ρτ(yᵢ − xᵢ·β), ρτ(r) = r(τ − 1[r < 0])."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from qvar_core.arrays import Floats, Ints
-from qvar_core.quantile.lanes import aligned_zeros, round_up
-from qvar_core.quantile.simplex import LANES, Vertex, walk
+from qvar_core.quantile.basis import empty_vertex
+from qvar_core.quantile.simplex import rows_of, walk
 
 # A column with less than this share of its length outside the earlier ones repeats them.
 _DEPENDENT = 1e-10
@@ -77,10 +78,8 @@ def solve(
     count, rank = design.orthonormal.shape
     outcome = np.array(outcome, dtype=np.float64)
     quantiles = np.array(quantiles, dtype=np.float64)
-    rows = aligned_zeros((count, round_up(rank, LANES)))
-    rows[:, :rank] = design.orthonormal
-    columns = aligned_zeros((rank, round_up(count, 4 * LANES)))
-    columns[:, :count] = design.orthonormal.T
+    vertex = empty_vertex(design.orthonormal)
+    rows = vertex.rows
     # Least-squares residuals have the same optimal bases as the outcome, and round off less.
     residuals = outcome - rows @ (outcome @ rows)
     jittered = residuals / (np.abs(residuals).mean() or 1.0) + _JITTER * _scatter(count)
@@ -90,17 +89,17 @@ def solve(
     if start is not None:
         bases[:, : start.shape[1]] = np.where(start < count, start, -1)[:, :rank]
     fits, pivots = np.zeros((len(quantiles), rows.shape[1])), np.zeros(len(quantiles), np.int64)
-    vertex, sums = _empty_vertex(rank, rows.shape[1], columns.shape[1]), rows.sum(axis=0)[None]
+    sums, reach = (np.ones(count) @ rows)[None], np.sqrt(np.einsum("ij,ij->i", rows, rows))
+    problem = sums, reach, jittered, outcome, quantiles, nearest
     if rank:
-        walk(
-            vertex, rows, columns, sums, jittered, outcome, quantiles, nearest, bases, fits, pivots
-        )
+        walk(vertex, *rows_of(design.orthonormal), *problem, bases, fits, pivots)
     for index in np.flatnonzero(pivots < 0):
         fits[index, :rank] = solve_lp(design.orthonormal, outcome, quantiles[index])
         bases[index] = -1
     coefficients = np.zeros((len(quantiles), design.regressors.shape[1]))
     coefficients[:, design.kept] = fits[:, :rank] @ design.back.T
-    losses = pinball_sums(outcome - coefficients @ design.regressors.T, quantiles)
+    fitted = coefficients @ design.regressors.T
+    losses = pinball_sums(np.subtract(outcome, fitted, out=fitted), quantiles)
     return Solution(coefficients, losses, bases, pivots)
 
 
@@ -126,27 +125,7 @@ def pinball_sums(residuals: Floats, quantiles: Floats) -> Floats:
     return quantiles * residuals.sum(axis=-1) - np.minimum(residuals, 0).sum(axis=-1)
 
 
+@lru_cache(maxsize=1)
 def _scatter(count: int) -> Floats:
     """Fixed irregular numbers. A longer sample keeps those of its first rows, and so its ties."""
     return np.random.default_rng(0).random(count)
-
-
-def _empty_vertex(rank: int, width: int, length: int) -> Vertex:
-    basis, keep = np.zeros((2, rank), dtype=np.int64)
-    lengths, pull, dual, weights, edge = aligned_zeros((5, width))
-    side, distance, motion, urgency = aligned_zeros((4, length))
-    return Vertex(
-        aligned_zeros((rank, width)),
-        basis,
-        keep,
-        lengths,
-        pull,
-        dual,
-        weights,
-        edge,
-        side,
-        distance,
-        motion,
-        urgency,
-        urgency.view(np.int64),
-    )
