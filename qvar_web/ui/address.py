@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Self
 from urllib.parse import parse_qsl, urlencode
 
-from qvar_core.analyses import find_analysis
+from qvar_core.analyses import analysis_names, find_analysis
 from qvar_web.ui.view import SHOW
 
 COMPARE = "compare"
@@ -74,6 +74,8 @@ class Address:
 
     def carried_to(self, name: str) -> "Address":
         """Another page's address, with the keys that mean the same there."""
+        if name not in analysis_names():
+            return Address(name, {})
         here, there = (find_analysis(page).spec.declared() for page in (self.name, name))
         carried = [key for key in _CARRIED if key in self.query and here[key] == there.get(key)]
         return Address(name, {key: self.query[key] for key in carried})
