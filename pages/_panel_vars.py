@@ -11,6 +11,7 @@ from qvar_web.ui.kit import (
     RED,
     Band,
     Chart,
+    Choice,
     Line,
     Listing,
     Mark,
@@ -51,7 +52,7 @@ def unit(variable: str) -> str:
 def event_marks(rows: pd.DataFrame) -> list[Mark]:
     return [
         Band(rows["horizon"], rows["low"], rows["high"], "All admitted draws", BLUE),
-        Line(rows["horizon"], rows["estimate"], "Median draw", BLUE),
+        Line(rows["horizon"], rows["estimate"], "Median", BLUE),
         Line(rows["horizon"], rows["max_g"], "maxG draw", RED, "dot"),
     ]
 
@@ -78,10 +79,10 @@ def answer_section(view: View) -> Section:
     chart = Chart(
         titled(view, f"{NAMES[variable.value]} after an uncertainty shock"),
         panels,
-        ["responses", "event_responses", "truth"],
+        ["responses", "event_responses", *(["truth"] if view.spec.is_simulated else [])],
         "Growth is over four quarters. The two shocks differ in size: the event VAR's is a typical "
-        "quarter's surprise, and the IV-VAR's raises uncertainty by its whole standard deviation.",
-        same_scale=True,
+        "quarter's surprise, and the IV-VAR's raises uncertainty by its whole standard deviation. "
+        "The maxG draw meets the event restrictions by the widest margin.",
     )
     return Section(
         "The response to uncertainty",
@@ -102,12 +103,12 @@ def events_section(view: View) -> Section:
     bounds = Points(ranges["estimate"], ranges["label"], low=ranges["low"], high=ranges["high"])
     empty = view.rows("admitted", draws=0)["label"]
     impact_axis = "Impact on growth (percentage points)"
-    charts = [
+    blocks: list[Chart | Choice] = [
         Chart(
             titled(view, "Where the admitted impacts lie"),
             [Panel("", spread, impact_axis, "% of admitted draws")],
             ["impacts"],
-            "The shape reflects how draws are made, too. Only its ends come from the data alone.",
+            "The shape reflects how draws are made, too. Only its ends are identified.",
             columns=1,
             height=220,
         ),
@@ -125,8 +126,25 @@ def events_section(view: View) -> Section:
         f"Of {view.spec.rotations:,} rotations, {statistic(view, 'admitted'):,.0f} give shocks "
         f"that move as required when disasters strike. The sample has "
         f"{sample_words(view, 'events')}.",
-        charts if len(impacts) else charts[1:] if len(ranges) else [],
+        [*blocks[impacts.empty :], *variant_paths(view)] if len(ranges) else [],
     )
+
+
+def variant_paths(view: View) -> list[Chart | Choice]:
+    rows = view.rows("event_variants")
+    labels = dict(zip(rows["variant"], rows["label"], strict=True))
+    picked = view.choose("variant", "Compare with", labels, "revolutions-only")
+    own, other = (view.rows("event_variants", variant=v) for v in ("baseline", picked.value))
+    marks: list[Mark] = [
+        Band(own["horizon"], own["low"], own["high"], "As set", BLUE),
+        *(
+            Line(other["horizon"], other[end], labels[picked.value], RED, "dash")
+            for end in ("low", "high")
+        ),
+    ]
+    title = titled(view, "The bounds of growth's response in one variant")
+    panels = [Panel("", marks, QUARTERS, POINTS)]
+    return [picked, Chart(title, panels, ["event_variants"], columns=1, height=220)]
 
 
 def all_shocks_section(view: View) -> Section:
@@ -193,6 +211,7 @@ def iv_section(view: View) -> Section:
                 listed.reset_index(),
                 ["iv_variants"],
                 "In percentage points, under the chosen restriction.",
+                dict.fromkeys(listed, lambda value: f"{value:z.2f}".replace("-", "−")),
             ),
         ],
     )

@@ -98,10 +98,11 @@ def response_section(view: View) -> Section:
 def inaction_section(view: View) -> Section:
     panels = []
     for name, title in (("labour", "Neither hire nor fire"), ("capital", "Neither buy nor sell")):
-        marks: list[Mark] = []
-        for state, (label, colour) in STATES.items():
-            rows = view.rows("inaction", input=name, uncertainty=state)
-            marks.append(Band(rows["productivity"], rows["low"], rows["high"], label, colour, 0.3))
+        calm, high = (view.rows("inaction", input=name, uncertainty=state) for state in STATES)
+        marks: list[Mark] = [
+            Band(high["productivity"], high["low"], high["high"], *STATES["high"]),
+            *(Line(calm["productivity"], calm[end], *STATES["low"]) for end in ("low", "high")),
+        ]
         held = f"{name.capitalize()} held (model units)"
         panels.append(Panel(title, marks, "The firm's productivity (1 = typical)", held))
     shares = [
@@ -122,7 +123,8 @@ def inaction_section(view: View) -> Section:
                 "The inaction regions",
                 panels,
                 ["inaction"],
-                "The other input is at its median. A flat upper edge is the top of the grid.",
+                "Calm firms wait between the lines. The other input is at its median, and a flat "
+                "upper edge is the top of the grid.",
             ),
             Chart(
                 "What firms do in the quarter",
@@ -258,7 +260,7 @@ PAGE = Page(
             parameters_section,
         )
     ],
-    sources=lambda view: ["Simulated from the model"],
+    sources=lambda view: ["data simulated from the model"],
     terms={
         "baseline": "the same economy, had uncertainty stayed low that quarter",
         "instrument": "an outside event whose effect on markets shows what markets do to growth",

@@ -56,21 +56,19 @@ def findings(view: View) -> list[str]:
     if (events := impact(view, "events")) is not None:
         open_sign = "" if events["low"] * events["high"] > 0 else ", so even its sign is open"
         said.append(
-            f"{where}, an uncertainty shock {moves(events['estimate'])} on impact, by the event "
-            f"VAR's median; its bounds are {signed(events['low'])} and {signed(events['high'])}"
+            f"{where}, the event VAR finds that an uncertainty shock {moves(events['estimate'])} "
+            f"on impact, within bounds of {signed(events['low'])} and {signed(events['high'])}"
             f"{open_sign}.{with_truth(view, 'events')}"
         )
     elif statistic(view, "admitted") == 0:
-        said.append(f"{where}, no rotation meets the event VAR's restrictions.")
+        said.append(f"{where}, no rotation meets the restrictions of the event VAR.")
     if (iv := impact(view, "iv")) is not None:
         rule = view.spec.restriction
         others = view.rows("restrictions", horizon=1).query("restriction not in (@rule, 'impact')")
         unclear = "" if iv["low"] * iv["high"] > 0 else ", which includes no effect"
-        opening = (
-            "The IV-VAR's larger shock" if said else f"{where}, the IV-VAR's uncertainty shock"
-        )
+        opening = "In the IV-VAR, a shock" if said else f"{where}, the IV-VAR finds that a shock"
         said.append(
-            f"{opening} {moves(iv['estimate'])} ({percent(view.spec.level)} band "
+            f"{opening} to uncertainty {moves(iv['estimate'])} ({percent(view.spec.level)} band "
             f"{signed(iv['low'])} to {signed(iv['high'])}{unclear}), if {RULE_LABELS[rule].lower()}"
             f"; another restriction fits as well and gives {signed(others['estimate'].iloc[0])}."
             f"{with_truth(view, 'iv')}"
@@ -119,7 +117,8 @@ def regressions_section(view: View) -> Section:
                 titled(view, "Growth on last year's markets"),
                 crossed(second, methods, second["term"].map(NAMES), "Method"),
                 ["regressions"],
-                "Percentage points per standard deviation, with errors clustered by country.",
+                "Percentage points per standard deviation, with standard errors, clustered by country, "
+                "in brackets.",
             ),
             Listing(
                 titled(view, "First stages: markets after a disaster"),
@@ -234,7 +233,7 @@ PAGE = Page(
     without_data={"data": "Simulated", "second_data": "None"},
     findings=findings,
     sections=sections,
-    sources=lambda view: ["Simulated data" if view.spec.is_simulated else "Your panel"],
+    sources=lambda view: ["simulated data" if view.spec.is_simulated else "your panel"],
     terms={
         "uncertainty shock": "a surprise rise in the volatility of stock returns",
         "event VAR": "a model of growth, returns and volatility that keeps only those readings of "

@@ -32,14 +32,17 @@ class Restriction(NamedTuple):
 
 
 def event_restrictions(
-    revolution: tuple[float, float] = (0.10, 0.15), coup: tuple[float, float] = (0.10, 0.15)
+    revolution_returns: float = 0.10,
+    revolution_uncertainty: float = 0.15,
+    coup_returns: float = 0.10,
+    coup_uncertainty: float = 0.15,
 ) -> list[Restriction]:
-    """The paper's six. Each pair of thresholds is for returns, then for uncertainty."""
+    """The paper's six, with thresholds in standard deviations."""
     return [
-        Restriction("revolution", RETURNS, -1, revolution[0]),
-        Restriction("revolution", UNCERTAINTY, 1, revolution[1]),
-        Restriction("coup", RETURNS, 1, coup[0]),
-        Restriction("coup", UNCERTAINTY, 1, coup[1]),
+        Restriction("revolution", RETURNS, -1, revolution_returns),
+        Restriction("revolution", UNCERTAINTY, 1, revolution_uncertainty),
+        Restriction("coup", RETURNS, 1, coup_returns),
+        Restriction("coup", UNCERTAINTY, 1, coup_uncertainty),
         Restriction("terrorism", RETURNS, -1, 0.0),
         Restriction("natural", RETURNS, -1, 0.0),
     ]
@@ -104,17 +107,17 @@ def rotations_from(normals: Floats) -> Floats:
 def screen(fitted: EventVAR, restrictions: Sequence[Restriction], rotations: Floats) -> Admitted:
     """The `rotations` that pass, after negating each column of B with a negative diagonal."""
     factor = np.linalg.cholesky(fitted.var.covariance)
-    slack = np.zeros(rotations.shape[2])
-    for rule in restrictions:
-        if rule.disaster not in fitted.event_residuals:
-            continue
-        whitened = np.linalg.solve(factor, fitted.event_residuals[rule.disaster].mean(axis=0))
-        diagonal, mean_shock = np.stack([factor[rule.shock], whitened]) @ rotations[rule.shock]
-        margin = rule.sign * np.sign(diagonal) * mean_shock - rule.threshold
-        passed = np.flatnonzero(margin > 0)
-        rotations, slack = rotations[:, :, passed], slack[passed] + margin[passed] ** 2
-    impacts = factor @ rotations.transpose(2, 1, 0)
-    return Admitted(impacts * np.sign(np.diagonal(impacts, axis1=1, axis2=2))[:, None, :], slack)
+    signs = [np.sign(row @ column) for row, column in zip(factor, rotations, strict=True)]
+    passed, slack = np.ones(rotations.shape[2], dtype=bool), np.zeros(rotations.shape[2])
+    for disaster, shock, sign, threshold in restrictions:
+        if disaster in fitted.event_residuals:
+            whitened = np.linalg.solve(factor, fitted.event_residuals[disaster].mean(axis=0))
+            margin = signs[shock] * (sign * whitened @ rotations[shock]) - threshold
+            passed &= margin > 0
+            slack += margin * margin
+    kept = np.flatnonzero(passed)
+    columns = factor @ rotations.take(kept, axis=2) * np.take(signs, kept, axis=1)[:, None]
+    return Admitted(columns.T, slack[kept])
 
 
 def draw_rotations(count: int, seed: int, progress: Progress = SILENT) -> list[Floats]:
@@ -148,3 +151,20 @@ def response_range(
     low, median, high = np.array([(path.min(), np.median(path), path.max()) for path in paths]).T
     max_g = multipliers @ impacts[:, admitted.slack.argmax()]
     return {"estimate": median, "low": low, "high": high, "max_g": max_g}
+
+
+def screen_plainly(
+    fitted: EventVAR, restrictions: Sequence[Restriction], normals: Floats
+) -> Admitted:
+    """The plain twin of `screen`, as the paper writes it, on `normals` (draws, 3, 3)."""
+    impacts = np.linalg.cholesky(fitted.var.covariance) @ np.linalg.qr(normals).Q
+    impacts *= np.sign(np.diagonal(impacts, axis1=1, axis2=2))[:, None, :]
+    inverses = np.linalg.inv(impacts)
+    margins = np.array(
+        [
+            sign * inverses[:, shock] @ fitted.event_residuals[disaster].mean(axis=0) - threshold
+            for disaster, shock, sign, threshold in restrictions
+        ]
+    )
+    passed = (margins > 0).all(axis=0)
+    return Admitted(impacts[passed], (margins[:, passed] ** 2).sum(axis=0))

@@ -1,6 +1,5 @@
 """Growth on past returns and volatility, with disasters as instruments."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,6 +16,8 @@ from qvar_core.panel.regression import (
     two_stages,
     varying,
 )
+from qvar_core.parallel import thread_map
+from qvar_core.progress import SILENT, Progress
 
 _FEWEST_ROWS = 50
 _FEWEST_COUNTRIES = 3
@@ -42,19 +43,21 @@ class Design:
         return hansen_test(self.growth, self.regressors, self.instruments, self.cluster)
 
 
-def regression_sample(panel: CountryPanel) -> CountryPanel:
-    """The complete rows, with instruments lagged a quarter and indexes of unit SD net of effects.
-
-    The indexes come already lagged.
-    """
+def complete_rows(panel: CountryPanel, instrument_lag: int) -> CountryPanel:
+    """The regressions' columns, where all are known. The indexes come already lagged."""
     columns = {name: panel.columns[name] for name in (GROWTH, *INDEXES)}
     for name in INSTRUMENTS:
-        # A kind of disaster that the panel lacks never occurs, and drops out below.
-        columns[name] = panel.lag(panel.columns.get(name, np.zeros(len(panel.country))), 1)
+        # A kind of disaster that the panel lacks never occurs, and drops out of the design.
+        struck = panel.columns.get(name, np.zeros(len(panel.country)))
+        columns[name] = panel.lag(struck, instrument_lag)
     lagged = CountryPanel(panel.names, panel.country, panel.quarter, columns)
-    sample = lagged.rows(complete(*columns.values()))
+    return lagged.rows(complete(*columns.values()))
+
+
+def regression_sample(panel: CountryPanel) -> CountryPanel:
+    """As the paper has it: instruments lagged a quarter, and indexes of unit SD net of effects."""
+    sample = complete_rows(panel, instrument_lag=1)
     within = design_of(sample)
-    within.ols()  # Refuses a constant index before it becomes a divisor.
     for name, spread in zip(INDEXES, within.regressors.std(axis=0, ddof=1), strict=True):
         sample.columns[name] /= spread
     return sample
@@ -85,9 +88,23 @@ def clusters_of(sample: CountryPanel) -> Ints:
     return cluster
 
 
-def omissions(sample: CountryPanel) -> Iterator[tuple[str, str, Flags]]:
-    """Each country, then each year: its kind, its name, and the rows that remain without it."""
-    for country in np.unique(sample.country):
-        yield "country", sample.names[country], sample.country != country
-    for year in np.unique(sample.quarter // 4):
-        yield "year", str(year), sample.quarter // 4 != year
+def omissions(sample: CountryPanel) -> dict[tuple[str, str], Flags]:
+    """For each country, then each year, by its kind and name: the rows that remain without it."""
+    years = sample.quarter // 4
+    return {
+        **{("country", sample.names[c]): sample.country != c for c in np.unique(sample.country)},
+        **{("year", str(year)): years != year for year in np.unique(years)},
+    }
+
+
+def leave_one_out(sample: CountryPanel, progress: Progress = SILENT) -> Floats:
+    """IV coefficients and their errors (omission, 2, term); NaN where too little remains."""
+
+    def refit(keep: Flags) -> Floats:
+        try:
+            second = design_of(sample.rows(keep)).iv().second
+        except InputError:
+            return np.full((2, len(INDEXES)), np.nan)
+        return np.array([second.coefficients, second.std_errors])
+
+    return np.array(thread_map(refit, omissions(sample).values(), progress))

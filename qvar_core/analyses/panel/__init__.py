@@ -34,12 +34,9 @@ Finder = Callable[[PanelSpec, CountryPanel, Findings, Progress], None]
 
 
 class Method(NamedTuple):
-    """`lags_key` is what to blame for a failure if the user changed it; else it is the data."""
-
     title: str
     find: Finder
     share_of_time: float
-    lags_key: str = ""
 
 
 class Shape(NamedTuple):
@@ -67,7 +64,7 @@ _SHAPES = (
         (GROWTH, *MARKETS),
         DUMMIES,
         (
-            Method("event VAR", find_events, 0.55, "lags"),
+            Method("event VAR", find_events, 0.55),
             Method("test that disasters cannot be forecast", find_forecasts, 0.05),
         ),
     ),
@@ -76,7 +73,7 @@ _SHAPES = (
         (GROWTH, *INDEXES),
         INSTRUMENTS,
         (
-            Method("IV-VAR", find_iv_var, 0.2, "iv_lags"),
+            Method("IV-VAR", find_iv_var, 0.2),
             Method("IV regressions", find_regressions, 0.2),
         ),
     ),
@@ -101,7 +98,7 @@ def compute(spec: PanelSpec, progress: Progress) -> Result:
             try:
                 method.find(spec, panels[key], own, stage)
             except InputError as error:
-                blamed = method.lags_key if method.lags_key in spec.to_query() else key
+                blamed = "end" if spec.end else "start" if spec.start else key
                 failures.append(InputError(error.message, blamed))
                 found.warn(f"The {method.title} cannot be run. {error.message}")
             else:

@@ -1,20 +1,20 @@
 """The event-restriction VAR: responses, the spread of impacts and the paper's variants."""
 
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
+import pandas as pd
 
+from qvar_core.analyses._shared.reuse import reuse
 from qvar_core.analyses._shared.tidy import tidy
 from qvar_core.analyses.panel.findings import UNSTABLE, Findings
 from qvar_core.analyses.panel.spec import DISASTER_LABELS, PanelSpec
-from qvar_core.arrays import Floats
+from qvar_core.arrays import Arrays, Floats
 from qvar_core.errors import InputError
 from qvar_core.panel.countries import VARIABLES, CountryPanel
-from qvar_core.panel.effects import Effects
 from qvar_core.panel.events import (
     UNCERTAINTY,
-    Admitted,
     EventVAR,
     admit,
     draw_rotations,
@@ -28,6 +28,7 @@ from qvar_core.progress import Progress
 _THRESHOLDS = ("revolution_returns", "revolution_uncertainty", "coup_returns", "coup_uncertainty")
 # The variants whose distributions of impacts the paper draws.
 _DISTRIBUTED = ("baseline", "revolutions-and-coups", "revolutions-only")
+_RANGES = ["estimate", "low", "high", "max_g"]
 _BINS = 40
 _FEW_DRAWS = 200
 _FEW_EVENTS = 30
@@ -36,53 +37,70 @@ _FEW_EVENTS = 30
 def find_events(spec: PanelSpec, panel: CountryPanel, found: Findings, progress: Progress) -> None:
     if spec.market_lag is None:
         spec = spec.changed(market_lag=0 if spec.is_simulated else 1)
+    fit = cache(partial(fit_event_var, panel))
+    drawn = cache(partial(draw_rotations, spec.rotations, spec.seed, progress.stage(0, 0.2)))
 
-    @cache
-    def fit(lags: int, effects: Effects, market_lag: int) -> EventVAR:
-        return fit_event_var(panel, lags, effects, market_lag)
-
-    def identify(variant: PanelSpec) -> tuple[EventVAR, Admitted]:
+    def identify(variant: PanelSpec) -> tuple[EventVAR, Arrays]:
         fitted = fit(variant.lags, variant.effects, variant.market_lag)
-        if not set(variant.events) & set(fitted.event_residuals):
-            raise InputError(
-                f"No event of the kinds asked for ({', '.join(variant.events)}) falls in the "
-                "sample, so nothing restricts the shocks. Choose other events or a longer sample."
-            )
-        rules = event_restrictions(
-            (variant.revolution_returns, variant.revolution_uncertainty),
-            (variant.coup_returns, variant.coup_uncertainty),
-        )
-        return fitted, admit(fitted, [r for r in rules if r.disaster in variant.events], drawn)
+        return fitted, _admitted_set(variant, fitted, drawn, every_response=variant == spec)
 
-    drawn = draw_rotations(spec.rotations, spec.seed, progress.stage(0, 0.2))
     _report_baseline(spec, *identify(spec), found)
-    _report_variants(spec, identify, found, progress.stage(0.4, 1))
+    _report_variants(spec, identify, found, progress.stage(0.35, 1))
 
 
-def _report_baseline(
-    spec: PanelSpec, fitted: EventVAR, admitted: Admitted, found: Findings
-) -> None:
-    horizons = range(1, spec.horizon + 1)
-    found.add_sample("events", fitted.sample)
+def _admitted_set(
+    spec: PanelSpec, fitted: EventVAR, drawn: Callable[[], list[Floats]], every_response: bool
+) -> Arrays:
+    """`impacts` of uncertainty on growth, and `ranges` (variable, shock, `_RANGES`, horizon)."""
+    thresholds = [getattr(spec, name) for name in _THRESHOLDS]
+    rules = [
+        rule
+        for rule in event_restrictions(*thresholds)
+        if rule.disaster in spec.events and rule.disaster in fitted.event_residuals
+    ]
+    if not rules:
+        raise InputError(
+            f"No event of the kinds asked for ({', '.join(spec.events)}) falls in the sample, so "
+            "nothing restricts the shocks. Choose other events or a longer sample."
+        )
+
+    def summarise() -> Arrays:
+        admitted = admit(fitted, rules, drawn())
+        ranges = np.full((3, 3, len(_RANGES), spec.horizon), np.nan)
+        wanted = np.ndindex(3, 3) if every_response else [(0, UNCERTAINTY)]
+        for variable, shock in wanted if len(admitted.slack) else []:
+            named = response_range(fitted, admitted, spec.horizon, variable, shock)
+            ranges[variable, shock] = [named[name] for name in _RANGES]
+        return {"impacts": admitted.impacts[:, 0, UNCERTAINTY].astype(np.float32), "ranges": ranges}
+
+    fit = (fitted.var.slopes, fitted.var.covariance, *fitted.event_residuals.values())
+    settings = (rules, list(fitted.event_residuals), spec.rotations, spec.seed, spec.horizon)
+    return reuse(summarise, "admitted set", every_response, *fit, *settings)
+
+
+def _range_rows(admitted: Arrays, variable: int, shock: int) -> pd.DataFrame:
+    rows = pd.DataFrame(admitted["ranges"][variable, shock].T, columns=_RANGES)
+    return rows.assign(variable=VARIABLES[variable], shock=VARIABLES[shock], horizon=rows.index + 1)
+
+
+def _report_baseline(spec: PanelSpec, fitted: EventVAR, admitted: Arrays, found: Findings) -> None:
+    draws = len(admitted["impacts"])
     counts = {kind: len(fitted.event_residuals.get(kind, ())) for kind in DISASTER_LABELS}
+    found.add_sample("events", fitted.sample)
     found.add_statistics(
-        "events",
-        admitted=len(admitted.slack),
-        **{f"{kind}_events": count for kind, count in counts.items()},
+        "events", admitted=draws, **{f"{kind}_events": count for kind, count in counts.items()}
     )
-    _warn(spec, fitted, len(admitted.slack), counts, found)
-    if not len(admitted.slack):
+    _warn(spec, fitted, draws, counts, found)
+    if not draws:
         return
-    for shock, shock_name in enumerate(VARIABLES):
-        for variable, name in enumerate(VARIABLES):
-            ranges = response_range(fitted, admitted, spec.horizon, variable, shock)
-            rows = tidy({"variable": [name], "horizon": horizons}, **ranges)
-            found.add("event_responses", rows, shock=shock_name)
-            if shock == UNCERTAINTY:
-                found.add("responses", rows, method="events")
+    for shock, variable in np.ndindex(3, 3):
+        rows = _range_rows(admitted, variable, shock)
+        found.add("event_responses", rows)
+        if shock == UNCERTAINTY:
+            found.add("responses", rows, method="events")
     if spec.is_simulated:
         truth = true_event_responses(fitted.scales, spec.horizon).T
-        rows = tidy({"variable": VARIABLES, "horizon": horizons}, value=truth)
+        rows = tidy({"variable": VARIABLES, "horizon": range(1, spec.horizon + 1)}, value=truth)
         found.add("truth", rows, method="events")
 
 
@@ -149,7 +167,7 @@ def _variants(spec: PanelSpec) -> dict[str, tuple[str, dict[str, object]]]:
 
 def _report_variants(
     spec: PanelSpec,
-    identify: Callable[[PanelSpec], tuple[EventVAR, Admitted]],
+    identify: Callable[[PanelSpec], tuple[EventVAR, Arrays]],
     found: Findings,
     progress: Progress,
 ) -> None:
@@ -158,18 +176,17 @@ def _report_variants(
     for done, (name, (label, changes)) in enumerate(variants.items()):
         progress(done / len(variants))
         try:
-            fitted, admitted = identify(spec.changed(**changes))
+            _, admitted = identify(spec.changed(**changes))
         except InputError as error:
             found.warn(f"The event VAR's variant “{label}” is left out. {error.message}")
             continue
-        draws = len(admitted.slack)
+        draws = len(admitted["impacts"])
         found.add_row("admitted", variant=name, label=label, draws=draws)
         if draws:
-            ranges = response_range(fitted, admitted, spec.horizon, 0, UNCERTAINTY)
-            rows = tidy({"horizon": range(1, spec.horizon + 1)}, **ranges)
+            rows = _range_rows(admitted, 0, UNCERTAINTY)
             found.add("event_variants", rows, variant=name, label=label)
             if name in _DISTRIBUTED:
-                impacts[name] = admitted.impacts[:, 0, UNCERTAINTY].copy()
+                impacts[name] = admitted["impacts"].astype(float)
         elif name == "other-timing" and spec.market_lag and "baseline" in impacts:
             found.warn(
                 "As in the authors' programs, the event VAR pairs each disaster with the markets "

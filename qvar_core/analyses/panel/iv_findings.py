@@ -112,6 +112,7 @@ def _report_variants(spec: PanelSpec, panel: CountryPanel, found: Findings) -> N
         "no-time-effects": ("No quarter effects", panel, lags, "country"),
         "no-country-effects": ("No country effects", panel, lags, "time"),
     }
+    impacts = []
     for name, (label, part, variant_lags, variant_effects) in variants.items():
         try:
             stacked = _stack(part, variant_lags, variant_effects)
@@ -122,3 +123,7 @@ def _report_variants(spec: PanelSpec, panel: CountryPanel, found: Findings) -> N
         paths = uncertainty_responses(stacked, fitted, spec.restriction, spec.impact, spec.horizon)
         rows = tidy({"horizon": range(1, spec.horizon + 1)}, estimate=paths[:, 0])
         found.add("iv_variants", rows, variant=name, label=label)
+        impacts.append(paths[0, 0])
+    if np.ptp(impacts) > abs(impacts[0]) + 1e-9:
+        span = f"{min(impacts):.2f} to {max(impacts):.2f}".replace("-", "−")
+        found.warn(f"Across the IV-VAR's variants, the impact on growth runs from {span} points.")

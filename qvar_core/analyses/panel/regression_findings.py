@@ -5,13 +5,19 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from qvar_core.analyses._shared.tidy import tidy
+from qvar_core.analyses._shared.reuse import reuse
 from qvar_core.analyses.panel.findings import Findings, normal_multiple
 from qvar_core.analyses.panel.spec import DISASTER_LABELS, PanelSpec
+from qvar_core.arrays import Floats
 from qvar_core.errors import InputError
 from qvar_core.panel.countries import DISASTERS, INSTRUMENTS, VARIABLES, CountryPanel
 from qvar_core.panel.forecastability import forecast_disasters
-from qvar_core.panel.growth_regressions import design_of, omissions, regression_sample
+from qvar_core.panel.growth_regressions import (
+    design_of,
+    leave_one_out,
+    omissions,
+    regression_sample,
+)
 from qvar_core.panel.regression import Regression
 from qvar_core.progress import Progress
 
@@ -48,7 +54,7 @@ def find_regressions(
                 "disagree, so some may affect growth other than through markets."
             )
     _warn_of_rare_instruments(sample, found)
-    _leave_one_out(spec, sample, found, progress)
+    _leave_one_out(spec, sample, stages.second, found, progress)
 
 
 def find_forecasts(
@@ -73,15 +79,15 @@ def find_forecasts(
 
 
 def _coefficients(regression: Regression, terms: Sequence[str], level: float) -> pd.DataFrame:
-    estimate, errors = regression.coefficients, regression.std_errors
+    return _intervals(terms, regression.coefficients, regression.std_errors, level)
+
+
+def _intervals(
+    terms: Sequence[str], estimate: Floats, errors: Floats, level: float
+) -> pd.DataFrame:
     margin = normal_multiple(level) * errors
-    return tidy(
-        {"term": terms},
-        estimate=estimate,
-        std_error=errors,
-        low=estimate - margin,
-        high=estimate + margin,
-    )
+    ends = {"low": estimate - margin, "high": estimate + margin}
+    return pd.DataFrame({"term": terms, "estimate": estimate, "std_error": errors, **ends})
 
 
 def _warn_of_rare_instruments(sample: CountryPanel, found: Findings) -> None:
@@ -98,17 +104,24 @@ def _warn_of_rare_instruments(sample: CountryPanel, found: Findings) -> None:
 
 
 def _leave_one_out(
-    spec: PanelSpec, sample: CountryPanel, found: Findings, progress: Progress
+    spec: PanelSpec, sample: CountryPanel, whole: Regression, found: Findings, progress: Progress
 ) -> None:
-    cases, essential = list(omissions(sample)), []
-    for done, (kind, name, keep) in enumerate(cases):
-        progress(done / len(cases))
-        try:
-            second = design_of(sample.rows(keep)).iv().second
-        except InputError:
-            essential.append(f"{kind} {name[:40]}")
-            continue
-        rows = _coefficients(second, _TERMS, spec.level)
-        found.add("leave_one_out", rows, kind=kind, left_out=name)
-    if essential:
+    data = (sample.country, sample.quarter, *sample.columns.values())
+    refits = reuse(lambda: {"refits": leave_one_out(sample, progress)}, "leave one out", *data)[
+        "refits"
+    ]
+    kinds, names = np.repeat(list(omissions(sample)), len(_TERMS), axis=0).T
+    rows = _intervals(_TERMS * len(refits), refits[:, 0].ravel(), refits[:, 1].ravel(), spec.level)
+    rows = rows.assign(kind=kinds, left_out=names)
+    found.add("leave_one_out", rows.dropna())
+    effects = rows[rows["term"] == "uncertainty"]
+    cases = effects["kind"] + " " + effects["left_out"].str[:40]
+    if essential := list(cases[effects["estimate"].isna()]):
         found.warn(f"The IV regression cannot be estimated without {', '.join(essential[:10])}.")
+    shifts = (effects["estimate"] - whole.coefficients[1]).abs().fillna(0)
+    if shifts.max() > 2 * whole.std_errors[1]:
+        moved = f"from {whole.coefficients[1]:.2f} to {effects['estimate'][shifts.idxmax()]:.2f}"
+        found.warn(
+            f"Without {cases[shifts.idxmax()]} alone, the IV regression's effect of uncertainty "
+            f"goes {moved.replace('-', '−')}."
+        )
