@@ -80,8 +80,14 @@ def test_a_set_is_built_by_keyboard_shared_and_deleted(new_tab, quarterly):
     assert names(settled(tab)) == ["Schäden", HOSTILE]
     assert tab.page.evaluate("document.activeElement.ariaLabel") == "Move “Schäden” up"
     tab.page.locator("[data-field=transform] input:visible").nth(1).focus()
-    for key in ("ArrowDown", "ArrowDown", "Enter"):
-        keyboard.press(key)
+    keyboard.press("ArrowDown")
+    tab.page.get_by_role("option", name="Log difference").wait_for()
+    while tab.page.locator("[data-combobox-selected]").all_inner_texts() != ["Log"]:
+        keyboard.press("ArrowDown")
+    keyboard.press("Enter")
+    settled(tab).page.wait_for_function(
+        "() => sessionStorage['qvar-upload-draft'].includes('\"log\"')"
+    )
     press(settled(tab), "Skip the gap")
     assert "log" in tab.text("#upload-outcome thead")
 
