@@ -37,7 +37,7 @@ services:
     command: [qvar, worker]
     depends_on: [redis]
     deploy:
-      replicas: ${QVAR_JOBS:-2}
+      replicas: ${QVAR_JOBS:-3}
     healthcheck:
       disable: true
 

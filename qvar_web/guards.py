@@ -15,8 +15,8 @@ from qvar_core.data.limits import MAX_FILE_BYTES
 from qvar_web.jobs.log import log_fault
 from qvar_web.settings import Settings
 
-# A file in a Dash callback travels as base64.
-MAX_BODY_BYTES = MAX_FILE_BYTES * 4 // 3 + 2**20
+# Files are sent one to a request, and nothing else comes near their size.
+MAX_BODY_BYTES = MAX_FILE_BYTES + 2**20
 
 _HEADERS = {
     "X-Content-Type-Options": "nosniff",

@@ -12,9 +12,9 @@ from qvar_core.spec import Spec, key
 
 class Settings(Spec):
     jobs: int | None = key(
-        None, "Running jobs", "By default half the cores, and at least two.", ge=1, le=1000
+        None, "Running jobs", "By default half the cores, and at least 3.", ge=1, le=1000
     )
-    queue: int = key(50, "Waiting jobs", "Of short and of long jobs, each.", ge=1, le=1000)
+    queue: int = key(50, "Waiting jobs", "In each of the three lanes.", ge=1, le=1000)
     job_seconds: int = key(900, "Time limit", "Of one job, once it has started.", ge=1, le=86_400)
     job_megabytes: int = key(4000, "Memory limit", "Of one job.", ge=100, le=10**7)
     cache_megabytes: int = key(2000, "Cache size", "Stored results and fits.", ge=1, le=10**7)
@@ -30,7 +30,8 @@ class Settings(Spec):
 
     @property
     def slots(self) -> int:
-        return self.jobs or max(2, thread_count() // 2)
+        # A web server's cores say nothing of how many workers its cluster has.
+        return self.jobs or (3 if self.redis else max(3, thread_count() // 2))
 
     @field_validator("prefix")
     @classmethod
@@ -43,7 +44,9 @@ class Settings(Spec):
     @field_validator("redis")
     @classmethod
     def _redis_address(cls, address: str) -> str:
-        if not address.startswith(("redis://", "rediss://")):
+        if not re.fullmatch(
+            r"rediss?://(\S*@)?([\w.-]+|\[[\w:]+\])(:\d{1,5})?(/\d*)?(\?\S*)?", address
+        ):
             raise ValueError("Give an address such as redis://127.0.0.1:6379/0.")
         return address
 

@@ -60,7 +60,7 @@ class ClusterCrew:
     """Machines meet only if they run the same code on the same folder: `name` holds both."""
 
     def __init__(self, settings: Settings, name: str = "") -> None:
-        self.name = name or f"qvar-{code_digest()}-{_folder_id()}"
+        self.name = name or f"qvar-{code_digest()}-{shared_token('id')}"
         self.board = RedisBoard(settings.redis, self.name)
         self.celery = Celery("qvar", set_as_current=False)
         self.celery.conf.update(
@@ -101,11 +101,11 @@ def reaching_redis() -> Iterator[None]:
         raise JobError(NO_QUEUE) from error
 
 
-def _folder_id() -> str:
-    """A random name that the state folder keeps. Of several first writers, one wins."""
-    path = state_folder() / "cluster-id"
+def shared_token(name: str) -> str:
+    """Random text that the state folder keeps under `name`. Of several first writers, one wins."""
+    path = state_folder("cluster") / name
     if not path.exists():
-        draft = path.with_name(secrets.token_hex(8))
+        draft = path.with_name(secrets.token_hex(16))
         draft.write_text(draft.name)
         with contextlib.suppress(FileExistsError):
             os.link(draft, path)

@@ -8,8 +8,8 @@ from pydantic import BaseModel
 
 from qvar_web.jobs.failures import BUSY, KILLED, Failure, JobError
 
-# Estimated seconds on one core, above which a job may not take the last free slot.
-LONG_SECONDS = 10.0
+# Estimated seconds on one core that part short jobs (lane 0) from medium (1) and long ones (2).
+_LANE_SECONDS = (4, 60)
 _MOST_ORDERS = 2000
 
 
@@ -28,8 +28,8 @@ class Job(BaseModel):
     is_urgent: bool = False
 
     @property
-    def is_long(self) -> bool:
-        return self.seconds > LONG_SECONDS
+    def lane(self) -> int:
+        return sum(self.seconds > limit for limit in _LANE_SECONDS)
 
 
 class Order(BaseModel):
@@ -55,10 +55,10 @@ class Line(BaseModel):
     heard: float = 0.0
 
     def place(self, name: str, order: Order, jobs: dict[str, Job], room: int) -> None:
-        """Raises `JobError` if a new job finds `room` others of its length waiting."""
+        """Raises `JobError` if a new job finds `room` others waiting in its lane."""
         new = {key: job for key, job in jobs.items() if key not in self.jobs}
-        waiting = [job.is_long for job in self._waiting(self._asked_for()).values()]
-        is_full = any(waiting.count(job.is_long) >= room for job in new.values())
+        waiting = [job.lane for job in self._waiting(self._asked_for()).values()]
+        is_full = any(waiting.count(job.lane) >= room for job in new.values())
         if not order.background and (is_full or len(self.orders) >= _MOST_ORDERS):
             raise JobError(BUSY)
         self.jobs.update(new)
@@ -109,7 +109,7 @@ class Line(BaseModel):
     def start(self, key: str, owner: str, now: float) -> Job:
         job = self.jobs[key]
         job.owner, job.heard = owner, now
-        job.is_urgent = not job.is_long and key in self._asked_for()
+        job.is_urgent = job.lane == 0 and key in self._asked_for()
         return job
 
     def put_back(self, key: str) -> None:
@@ -123,10 +123,10 @@ class Line(BaseModel):
                 order.failure = order.failure or failure
 
     def position(self, key: str) -> int:
-        """From 1, among the waiting jobs of its own length."""
-        is_long = self.jobs[key].is_long
+        """From 1, among the waiting jobs of its lane."""
+        lane = self.jobs[key].lane
         waiting = self._waiting(self._asked_for() | {key})
-        return [k for k, job in waiting.items() if job.is_long == is_long].index(key) + 1
+        return [k for k, job in waiting.items() if job.lane == lane].index(key) + 1
 
     def _asked_for(self) -> set[str]:
         orders = [o for o in self.orders.values() if not o.background and not o.failure]
@@ -137,9 +137,11 @@ class Line(BaseModel):
 
 
 def _first_that_fits(waiting: dict[str, Job], running: list[Job], slots: int) -> str | None:
-    if len(running) >= slots:
-        return None
-    if slots == 1:
-        return min(waiting, key=lambda key: waiting[key].is_long, default=None)
-    long_may_start = sum(job.is_long for job in running) < slots - 1
-    return next((key for key, job in waiting.items() if long_may_start or not job.is_long), None)
+    """Jobs of lane n and above leave n slots to shorter ones, but may always have one."""
+
+    def has_room(lane: int) -> bool:
+        return sum(job.lane >= lane for job in running) < max(slots - lane, 1)
+
+    fitting = [key for key, job in waiting.items() if all(map(has_room, range(job.lane + 1)))]
+    # Lanes that must share a last slot take it shortest first; otherwise it is first come.
+    return min(fitting, key=lambda key: max(waiting[key].lane - slots + 1, 0), default=None)

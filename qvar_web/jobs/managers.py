@@ -17,11 +17,16 @@ class LocalManager(FollowsOrders, DiskcacheManager):
 
 class ClusterManager(FollowsOrders, CeleryManager):
     def __init__(self, settings: Settings) -> None:
-        from qvar_web.jobs.cluster import ClusterCrew
+        from qvar_web.jobs.cluster import ClusterCrew, shared_token
 
         crew = ClusterCrew(settings)
         self.desk = Desk(crew, settings)
+        self._secret = shared_token("signing-secret").encode()
         super().__init__(crew.celery)
+
+    def get_or_create_signing_secret(self, generate: object) -> bytes:
+        """Dash's own would expire from Redis, and web servers started apart would then differ."""
+        return self._secret
 
 
 def make_manager(settings: Settings) -> FollowsOrders:

@@ -1,5 +1,6 @@
 """Getting imports and compiled kernels into a runner, so that the jobs it forks start warm."""
 
+import gc
 from functools import partial
 
 from qvar_core.analyses import analysis_names, find_analysis
@@ -46,6 +47,9 @@ class Warmer:
                 self.stop()
                 if FORKS and process.failure is None:
                     rehearse(name)
+                    # A job's collector would touch, and so copy, every page that it inherits.
+                    gc.collect()
+                    gc.freeze()
         elif self._names and self._names[0] not in busy_with:
             name = self._names.pop(0)
             self._taken.add(name)

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from qvar_web.jobs.failures import BUSY, KILLED, JobError
 from qvar_web.jobs.line import Job, Line, Order
 
-SHORT, LONG = 1, 100
+SHORT, MEDIUM, LONG = 1, 10, 100
 
 
 def place(line, key, seconds=SHORT, name=None, room=50, until=1000, **details):
@@ -20,14 +20,15 @@ def start_all(line, slots, now=0):
     return [key for key, job in line.jobs.items() if job.owner]
 
 
-def test_long_jobs_leave_a_slot_for_short_ones():
+def test_longer_jobs_leave_slots_for_shorter_ones():
     line = Line()
-    for key in "abc":
-        place(line, key, LONG)
-    assert start_all(line, slots=3) == ["a", "b"]
-    place(line, "short")
-    assert start_all(line, slots=3) == ["a", "b", "short"]
-    assert line.position("c") == 1
+    for name, seconds in (("long", LONG), ("medium", MEDIUM), ("short", SHORT)):
+        for number in (1, 2, 3):
+            place(line, f"{name} {number}", seconds)
+    assert start_all(line, slots=4) == ["long 1", "long 2", "medium 1", "short 1"]
+    assert [line.position(key) for key in ("long 3", "medium 3", "short 2")] == [1, 2, 1]
+    line.finish("long 1", None)
+    assert start_all(line, slots=4) == ["long 2", "long 3", "medium 1", "short 1"]
 
 
 def test_a_single_slot_goes_to_short_work_first():
@@ -104,18 +105,20 @@ def test_a_default_page_that_a_visitor_wants_keeps_its_slot():
     assert start_all(line, slots=2) == ["default"]
 
 
-@given(st.integers(2, 5), st.lists(st.sampled_from(["short", "long", "default", "finish"])))
+@given(
+    st.integers(2, 5), st.lists(st.sampled_from(["short", "medium", "long", "default", "finish"]))
+)
 def test_caps_hold_and_short_work_waits_only_for_short_work(slots, events):
     line = Line()
     for number, event in enumerate(events):
         if event != "finish":
-            seconds = SHORT if event == "short" else LONG
+            seconds = {"short": SHORT, "medium": MEDIUM}.get(event, LONG)
             place(line, f"{event}{number}", seconds, room=10**6, background=event == "default")
         elif running := start_all(line, slots):
             line.finish(running[number % len(running)], None)
         running = start_all(line, slots)
         assert len(running) <= slots
-        assert sum(line.jobs[key].is_long for key in running) < slots
+        assert sum(line.jobs[key].lane > 0 for key in running) < slots
         if any(key.startswith("short") for key in line.jobs.keys() - running):
             assert len(running) == slots
             assert not any(key.startswith("default") for key in running)
