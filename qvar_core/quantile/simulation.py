@@ -66,12 +66,14 @@ def simulate_spans(
 
     The caller may overwrite what it is handed.
     """
+    if history.shape[-1] != system.size or history.shape[-2] < system.lags:
+        raise ValueError(f"history needs {system.lags} rows of {system.size} variables")
     packed, key, memory = pack(system, dtype), stream_key(seed), system.lags * system.size
     start = np.array(history[..., -system.lags :, :].reshape(-1, memory).T, dtype, order="C")
     fixed = _padded(np.empty((0, 1)) if given is None else np.atleast_2d(given).T, horizon, np.nan)
     extra = _padded(np.empty((0, system.size)) if added is None else added, horizon, 0.0)
     chosen = _NO_ROWS if rows is None else np.array(rows, dtype=np.int64, order="C")
-    _check_shapes(system, paths, horizon, history, start, fixed, extra, chosen)
+    _check_shapes(system, paths, horizon, start, fixed, extra, chosen)
 
     def fill(periods: slice, start: Floats) -> Floats:
         out = np.empty((periods.stop - periods.start, system.size, paths), dtype)
@@ -118,15 +120,12 @@ def _check_shapes(
     system: System,
     paths: int,
     horizon: int,
-    history: Floats,
     start: Floats,
     given: Floats,
     added: Floats,
     rows: Ints,
 ) -> None:
     """The kernel checks no index, so a wrong shape must stop here."""
-    if history.shape[-1] != system.size or history.shape[-2] < system.lags:
-        raise ValueError(f"history needs {system.lags} rows of {system.size} variables")
     if not {start.shape[1], given.shape[1]} <= {1, paths} or added.shape[1] != system.size:
         raise ValueError("history, given or added does not match the paths and variables")
     counts = np.array([[len(table)] for table in system.tables])
