@@ -52,5 +52,5 @@ def test_table_3_from_the_publishers_files(publishers):
 
 def test_figure_3_the_pandemic_distorts_responses_and_both_purges_restore_them(publishers):
     before, *later = pandemic_responses(publishers / "us").values()
-    distorted, *purged = ((panel - before).abs().max(axis=None) for panel in later)
+    distorted, *purged = ((panel - before).abs().mean(axis=None) for panel in later)
     assert max(purged) < distorted / 5

@@ -1,0 +1,64 @@
+"""The heavy-tails and small-states pages on results far from their defaults."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from pages import heavy_tails, small_states
+from qvar_core.analyses import find_analysis
+from qvar_web.ui.blocks import Chart, Listing
+from qvar_web.ui.figures import chart_figures
+from qvar_web.ui.view import View
+
+QUICK = {
+    "heavy-tails": {"replications": 10, "permutations": 19, "starts": 1, "lags": 1, "horizon": 1},
+    "small-states": {"replications": 20, "draws": 20},
+}
+
+
+def read(page, **keys):
+    """The findings, and the listings by title, once every chart has been drawn."""
+    analysis = find_analysis(page.name)
+    spec = analysis.spec.parse({**QUICK[page.name], **keys})
+    view = View(spec, analysis.run(spec))
+    blocks = [block for section in page.sections(view) for block in section.blocks]
+    assert all(chart_figures(block) for block in blocks if isinstance(block, Chart))
+    listings = {block.title: block.frame for block in blocks if isinstance(block, Listing)}
+    return " ".join(page.findings(view)), listings
+
+
+def test_a_rejected_ordering_is_said_plainly_and_a_dummy_has_no_tail_index(tmp_path):
+    random = np.random.default_rng(0)
+    storm = (random.random(200) < 0.1).astype(float)
+    columns = {"output, real": random.standard_t(5, 200) - 6 * storm, "storm": storm}
+    quarters = pd.period_range("1970Q1", periods=200, freq="Q", name="quarter")
+    pd.DataFrame(columns, quarters).to_csv(tmp_path / "own.csv")
+    findings, listings = read(heavy_tails.PAGE, data=tmp_path / "own.csv", cosines=0)
+    assert findings.startswith("The data reject the listed ordering")
+    assert "they allow 1 of the 2 orderings" in findings
+    assert listings["Tails of each series"]["Tail index"].isna().tolist() == [False, True]
+
+
+def test_many_orderings_are_cut_to_the_listed_one_and_the_best():
+    variables = "disaster_cost,claims,growth,inflation"
+    _, listings = read(heavy_tails.PAGE, variables=variables, start="2010-01", impulse="growth")
+    shocks = listings["Test of independence"]["Shocks"].tolist()
+    assert len(shocks) == 12 + 2
+    assert shocks[0] == "Disaster cost → Jobless claims → Output growth → Inflation (as listed)"
+
+
+@pytest.mark.parametrize(
+    ("keys", "words"),
+    [
+        ({"country": "DMA", "signs": "gdp:free,revenue:free"}, "With its own sign left free"),
+        ({"variables": "exports", "disasters": 2004, "horizon": 1}, "a single disaster"),
+        ({"variables": "gdp", "start": 2010, "end": 2019}, "2 disasters in 9 years"),
+        (
+            {"country": "BLZ", "variables": "gdp", "replications": 200},
+            "). If it is assumed to fall",
+        ),
+    ],
+)
+def test_small_states_findings_follow_the_result(keys, words):
+    findings, _ = read(small_states.PAGE, **keys)
+    assert words in findings
