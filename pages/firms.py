@@ -37,6 +37,8 @@ AGGREGATES = {
     "investment": ("Investment", "% of depreciation"),
     "productivity": ("Measured productivity", "% from baseline"),
 }
+# In percent of output.
+NEGLIGIBLE = 0.01
 STATES = {"low": ("Calm", BLUE), "high": ("High uncertainty", RED)}
 ACTIONS = {
     "wait": "Wait",
@@ -52,12 +54,13 @@ def findings(view: View) -> list[str]:
     first, peak = output["estimate"].iloc[0], output.loc[output["estimate"].idxmax()]
     trough = output["wait_and_see"].min()
     calm, high = (view.value("actions", "share", uncertainty=s, action="wait") for s in STATES)
+    change = f"{'falls' if first < 0 else 'rises'} by {number(abs(first))}%"
+    change = change if abs(first) >= NEGLIGIBLE else "hardly moves"
     said = [
         "In the simulated economy, when uncertainty turns high the share of firms that wait goes "
-        f"from {percent(calm, 0)} to {percent(high, 0)}, and output "
-        f"{'falls' if first < 0 else 'rises'} by {number(abs(first))}% in that quarter."
+        f"from {percent(calm, 0)} to {percent(high, 0)}, and output {change} in that quarter."
     ]
-    if peak["estimate"] > max(first, 0):
+    if peak["estimate"] > max(first, NEGLIGIBLE):
         rebound = int(output["horizon"][output["estimate"] > 0].iloc[0])
         said.append(
             f"From quarter {rebound} output is above its baseline, by up to "

@@ -9,6 +9,7 @@ from qvar_web.ui.kit import (
     Chart,
     Link,
     Listing,
+    Mark,
     Page,
     Panel,
     Points,
@@ -34,6 +35,11 @@ from ._panel_vars import (
 )
 
 PAPER = "Baker, Bloom and Terry (2024), “Using Disasters to Estimate the Impact of Uncertainty”"
+METHODS = {
+    "ols": "Least squares",
+    "iv": "Disasters as instruments",
+    "iv-as-stored": "The same, with disasters not lagged and markets not rescaled",
+}
 
 
 def moves(change: float) -> str:
@@ -95,7 +101,7 @@ def crossed(rows: pd.DataFrame, down: pd.Series, across: pd.Series, heading: str
 
 def regressions_section(view: View) -> Section:
     second, first = view.rows("regressions"), view.rows("first_stages")
-    methods = second["method"].map({"ols": "Least squares", "iv": "Disasters as instruments"})
+    methods = second["method"].map(METHODS)
     p_value = statistic(view, "hansen_p_value")
     agreement = (
         "The overidentification test needs more kinds of disaster, or more countries."
@@ -117,8 +123,8 @@ def regressions_section(view: View) -> Section:
                 titled(view, "Growth on last year's markets"),
                 crossed(second, methods, second["term"].map(NAMES), "Method"),
                 ["regressions"],
-                "Percentage points per standard deviation, with standard errors, clustered by country, "
-                "in brackets.",
+                "Percentage points per standard deviation. Standard errors, in brackets, are "
+                "clustered by country.",
             ),
             Listing(
                 titled(view, "First stages: markets after a disaster"),
@@ -151,7 +157,7 @@ def leave_one_out_chart(view: View, kind: str) -> Chart:
         dots = Points(
             rows["left_out"], rows["estimate"], name, colour, (), rows["low"], rows["high"], 5
         )
-        marks = [dots, Rule(y=whole, name="Whole sample")]
+        marks: list[Mark] = [dots, Rule(y=whole, name="Whole sample")]
         axis = f"{kind.capitalize()} left out"
         panels.append(
             Panel(NAMES[term], marks, axis, "Effect on growth (points)", {"type": "category"})

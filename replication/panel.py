@@ -24,7 +24,7 @@ _TABLE_A1 = (0.154, 0.486, 0.808, 0.832, 0.396, 0.462, 0.776, 0.452)
 def rows(publishers: Path | None) -> list[Row]:
     folder = (publishers or Path()) / "world" / "bbt"
     if publishers is None or not folder.is_dir():
-        return []
+        return [Row("All estimates", "–", "–", "They need Dates_and_Data.dta and VARdata.csv.")]
     files = {"data": folder / "Dates_and_Data.dta", "second_data": folder / "VARdata.csv"}
     tables = run("panel", progress=None, **files).tables
     return [*_event_rows(tables), *_iv_var_rows(tables), *_regression_rows(tables)]
@@ -34,7 +34,10 @@ def _event_rows(tables: Tables) -> Iterator[Row]:
     sample = tables["samples"].iloc[0]
     yield Row("Event VAR: rows, countries", f"{sample['rows']}, {sample['countries']}", "6733, 58")
     yield Row(
-        "Event VAR: first quarter", sample["start"], "1972Q2", "Twelve lags leave none earlier."
+        "Event VAR: first quarter",
+        sample["start"],
+        "1972Q2",
+        "The data start in 1970Q1, and 13 quarters serve as lags.",
     )
     responses = tables["event_responses"].set_index(["shock", "variable", "horizon"])
     impact = responses.loc[("uncertainty", "growth", 1)]

@@ -67,7 +67,7 @@ def aggregates(solution: Solution, calm: Calm, chain: Chain, state: int, horizon
     grid, firm, calibration = problem.grid, problem.firm, problem.calibration
     productivity, policy = grid.productivity.ravel(), solution.policy.ravel()
     states, width = firm.output.size, len(grid.labour)
-    mass = np.zeros(grid.shape)
+    mass: Floats = np.zeros(grid.shape)
     mass[state, calm.macro_node] = calm.mass
     totals = np.empty((horizon, len(AGGREGATES)))
     for quarter in range(horizon):
@@ -81,7 +81,7 @@ def aggregates(solution: Solution, calm: Calm, chain: Chain, state: int, horizon
         investment = weight @ grid.capital[next_k] - firm.capital_survival * capital
         inputs = capital**calibration.capital_elasticity * labour**calibration.labour_elasticity
         totals[quarter] = output, investment, labour, capital, output / inputs
-        moved = np.bincount(shock * states + chosen, weight, mass.size)
+        moved = np.bincount(shock * states + chosen, weight, mass.size).astype(float, copy=False)
         mass = chain.advance(moved.reshape(grid.shape))
     return totals
 

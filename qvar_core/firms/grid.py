@@ -18,7 +18,7 @@ from qvar_core.parallel import blocks, thread_map
 LOW, HIGH = 0, 1
 _LOWEST_INPUTS = np.array([0.75, 0.02])
 _MICRO_DEVIATIONS = 2.5
-_MACRO_SPAN = (0.8, 1.2)
+_LOWEST_MACRO, _HIGHEST_MACRO = 0.8, 1.2
 # So many (k, n) pairs, under every shock, stay in the processor's cache.
 _TILE = 256
 
@@ -70,7 +70,8 @@ def build_grid(calibration: Calibration, size: Size) -> Grid:
     )
     deviation = calibration.micro_volatility / np.sqrt(1 - calibration.micro_persistence**2)
     micro = _MICRO_DEVIATIONS * deviation * np.linspace(-1, 1, size.micro)
-    return Grid(micro, np.linspace(*np.log(_MACRO_SPAN), size.macro), capital, labour)
+    macro = np.linspace(np.log(_LOWEST_MACRO), np.log(_HIGHEST_MACRO), size.macro)
+    return Grid(micro, macro, capital, labour)
 
 
 def _input_nodes(lowest: float, span: range, depreciation: float, paper_rate: float) -> Floats:

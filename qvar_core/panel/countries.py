@@ -73,7 +73,7 @@ def balanced_panel(columns: dict[str, Floats], first_year: int) -> CountryPanel:
 
 def complete(*blocks: Floats) -> Flags:
     """The rows that are known in every column of every block."""
-    return np.isfinite(np.column_stack(blocks)).all(axis=1)
+    return np.logical_and.reduce(np.isfinite(np.column_stack(blocks)), axis=1)
 
 
 def quarter_name(quarter: int) -> str:

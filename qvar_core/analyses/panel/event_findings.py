@@ -90,6 +90,10 @@ def _report_baseline(spec: PanelSpec, fitted: EventVAR, admitted: Arrays, found:
     found.add_statistics(
         "events", admitted=draws, **{f"{kind}_events": count for kind, count in counts.items()}
     )
+    found.add_statistics(
+        "events", returns_scale=fitted.scales[1], uncertainty_scale=fitted.scales[2]
+    )
+    found.add_variances("events", fitted.var)
     _warn(spec, fitted, draws, counts, found)
     if not draws:
         return

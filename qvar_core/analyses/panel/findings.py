@@ -8,7 +8,8 @@ import pandas as pd
 from scipy.special import ndtri
 
 from qvar_core.analyses._shared.analysis import Table
-from qvar_core.panel.countries import CountryPanel, quarter_name
+from qvar_core.panel.countries import VARIABLES, CountryPanel, quarter_name
+from qvar_core.panel.pooled_var import PooledVAR
 from qvar_core.result import Notice, Result
 
 UNSTABLE = (
@@ -32,6 +33,10 @@ class Findings:
             {"statistic": list(values), "value": np.array([*values.values()], float)}
         )
         self.add("statistics", rows, method=method)
+
+    def add_variances(self, method: str, var: PooledVAR) -> None:
+        names = [f"{name}_residual_variance" for name in VARIABLES]
+        self.add_statistics(method, **dict(zip(names, np.diag(var.covariance), strict=True)))
 
     def add_sample(self, method: str, sample: CountryPanel) -> None:
         self.add_row(

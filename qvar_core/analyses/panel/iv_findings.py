@@ -25,6 +25,7 @@ from qvar_core.progress import Progress
 _PAPER_SPLIT = 4 * 2001 + 3
 _SHORTEST_HALF = 20
 _FEWEST_RESAMPLES = 10
+_MANY_GAPS = 0.02
 _ASSUMED_IMPACTS = np.linspace(-10, 10, 41)
 
 
@@ -44,6 +45,7 @@ def find_iv_var(spec: PanelSpec, panel: CountryPanel, found: Findings, progress:
         misfit=fitted.misfit(fitted.impacts),
         resamples=len(resamples),
     )
+    found.add_variances("iv", fitted.var)
     if spec.is_simulated:
         truth = true_iv_responses(stacked.scales, stacked.shock_size, spec.horizon)
         found.add("truth", tidy(axes, value=truth.T), method="iv")
@@ -53,6 +55,12 @@ def find_iv_var(spec: PanelSpec, panel: CountryPanel, found: Findings, progress:
     )
     if not fitted.var.is_stable:
         found.warn(UNSTABLE.format(method="IV-VAR"))
+    same_country = np.diff(stacked.sample.country) == 0
+    if (gaps := np.mean(np.diff(stacked.sample.quarter)[same_country] > 1)) > _MANY_GAPS:
+        found.warn(
+            f"{gaps:.0%} of the IV-VAR's rows follow a missing quarter. Like the authors' "
+            "programs it takes the row before as the last quarter, which blurs its dynamics."
+        )
     _report_restrictions(spec, stacked, fitted, found)
     _report_variants(spec, panel, found)
 

@@ -13,6 +13,7 @@ from qvar_core.errors import InputError
 from qvar_core.panel.countries import DISASTERS, INSTRUMENTS, VARIABLES, CountryPanel
 from qvar_core.panel.forecastability import forecast_disasters
 from qvar_core.panel.growth_regressions import (
+    complete_rows,
     design_of,
     leave_one_out,
     omissions,
@@ -36,6 +37,8 @@ def find_regressions(
     found.add_sample("regressions", sample)
     found.add("regressions", _coefficients(design.ols(), _TERMS, spec.level), method="ols")
     found.add("regressions", _coefficients(stages.second, _TERMS, spec.level), method="iv")
+    stored = design_of(complete_rows(panel, instrument_lag=0)).iv().second
+    found.add("regressions", _coefficients(stored, _TERMS, spec.level), method="iv-as-stored")
     instruments = [kind for kind, kept in zip(DISASTERS, design.occurs, strict=True) if kept]
     for term, stage in zip(_TERMS, stages.first, strict=True):
         found.add("first_stages", _coefficients(stage, instruments, spec.level), outcome=term)

@@ -47,7 +47,7 @@ TABLES = {
     ),
     "regressions": Table(
         "Growth on past returns and uncertainty, each of unit standard deviation, by ols and iv. "
-        "Errors are clustered by country.",
+        "iv-as-stored neither lags the instruments nor rescales. Errors are clustered by country.",
         ("method", *_COEFFICIENT),
     ),
     "first_stages": Table("Returns and uncertainty on the disasters.", ("outcome", *_COEFFICIENT)),
@@ -63,8 +63,8 @@ TABLES = {
         ("window", "disaster", "statistic", "p_value", "rows"),
     ),
     "statistics": Table(
-        "Counts of draws and events, the IV-VAR's shock size and misfit, first-stage F statistics "
-        "and Hansen's overidentification test.",
+        "Counts of draws and events, the VARs' scales and residual variances, the IV-VAR's shock "
+        "size and misfit, first-stage F statistics and Hansen's overidentification test.",
         ("method", "statistic", "value"),
     ),
     "samples": Table(

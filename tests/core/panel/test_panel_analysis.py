@@ -65,6 +65,11 @@ def test_an_empty_admitted_set_is_said_and_spares_the_other_methods(own):
     assert result.notices[0].remedy["coup_uncertainty"] == "1.5"
 
 
+def test_lags_taken_across_missing_quarters_are_pointed_out(own):
+    result = run("panel", **SMALL, data=own(lambda frame: frame[frame["quarter"] == 1]))
+    assert any(warning.startswith("100% of the IV-VAR's rows") for warning in result.warnings)
+
+
 def test_a_kind_of_disaster_that_never_occurs_drops_out(own):
     result = run("panel", **SMALL, data=own(lambda f: f.assign(polshock=0, savgpolshock=0)))
     assert "coup" not in {*result.tables["first_stages"]["term"]}
@@ -103,6 +108,7 @@ def test_the_event_var_on_the_authors_file(authors):
     assert authors["samples"].iloc[0].tolist() == ["events", 6733, 58, "1973Q2", "2019Q4"]
     counts = authors["statistics"]["value"].tolist()
     assert counts[:5] == [pytest.approx(5700, abs=300), 434, 6, 12, 38]
+    assert counts[5:10] == pytest.approx([0.13877, 0.55692, 9.85413, 0.51064, 0.26627], abs=1e-4)
     row = impacts(authors["event_responses"], shock="uncertainty", variable="growth").iloc[0]
     assert [row["low"], row["high"]] == pytest.approx([-2.67, -0.87], abs=0.03)
     assert row["estimate"] == pytest.approx(-2.08, abs=0.06)
@@ -115,7 +121,9 @@ def test_the_event_var_on_the_authors_file(authors):
 
 
 def test_the_iv_var_on_the_authors_file(authors):
-    statistics = authors["statistics"].set_index("statistic")["value"]
+    statistics = authors["statistics"].query("method == 'iv'").set_index("statistic")["value"]
+    variances = statistics.filter(like="variance").tolist()
+    assert variances == pytest.approx([0.95236, 0.16559, 0.07170], abs=1e-4)
     assert statistics["shock_size"] == pytest.approx(0.76053, abs=1e-4)
     assert authors["equal_fits"]["misfit"].tolist() == pytest.approx([3.2685e-5] * 41, abs=1e-9)
     expected = [-5.42, -6.34, -6.58, -5.54, -0.77, -0.85, -0.87, -0.63, -3.5, -4.08, -4.23, -3.52]
@@ -126,8 +134,10 @@ def test_the_iv_var_on_the_authors_file(authors):
 def test_the_regressions_on_the_authors_file(authors):
     assert authors["samples"]["rows"].tolist()[1:] == [4292, 4366]
     table = authors["regressions"]
-    assert table["estimate"].tolist() == pytest.approx([0.410, -0.352, 1.124, -3.947], abs=0.005)
-    assert table["std_error"].tolist() == pytest.approx([0.071, 0.116, 0.382, 0.725], abs=0.005)
+    estimates = [0.410, -0.352, 1.124, -3.947, 0.739, -6.975]
+    errors = [0.071, 0.116, 0.382, 0.725, 0.586, 1.272]
+    assert table["estimate"].tolist() == pytest.approx(estimates, abs=0.005)
+    assert table["std_error"].tolist() == pytest.approx(errors, abs=0.005)
     assert authors["leave_one_out"]["kind"].value_counts().to_dict() == {"country": 76, "year": 62}
     assert authors["forecast_tests"]["p_value"].min() > 0.1
 
