@@ -26,6 +26,7 @@ _COLOURS = {
     CONSTANT: kit.GREY,
     CUSTOM: kit.PINK,
 }
+_FIXED = "Bands hold the quantile VAR's coefficients fixed, so they leave out its estimation error."
 _CALM = "With no disasters"
 _LEVELS = {"growth": "Output", "inflation": "Prices", "core_inflation": "Core prices"}
 _CHECKED = {
@@ -77,12 +78,12 @@ def disasters_section(view: View) -> Section:
         draws.append(Panel(name, marks, view.period.capitalize(), f"$ billion a {view.period}"))
     yearly.append(Line(past["year"], past["observed"], "Observed", kit.INK, width=1.6))
     spread: list[Mark] = []
-    for one in scenarios(view, with_history=False):
+    for one in scenarios(view):
         curve = view.rows("cost_densities", scenario=one.scenario)
         spread += [Line(curve["x"], curve["density"], one.label, one.colour)]
         spread += [Rule(x=one.yearly_cost, colour=one.colour)]
     span = f"{past['year'].iloc[0]}–{past['year'].iloc[-1]}"
-    spread.append(Rule(x=past["observed"].mean(), name=f"Observed mean, {span}", colour=kit.INK))
+    spread.append(Rule(x=past["observed"].mean(), name=f"Observed mean, {span}", dash="dash"))
     panels = [
         Panel("CO₂ in the atmosphere", co2, view.period.capitalize(), "ppm"),
         Panel("Expected disaster cost", yearly, "Year", COST),
@@ -97,10 +98,10 @@ def disasters_section(view: View) -> Section:
             height=300,
         ),
         Chart(
-            "The density of a year's simulated disaster cost",
+            "The density of a year's disaster cost",
             [Panel("", spread, COST, "Density")],
             ["cost_densities", "scenarios", "fitted_costs"],
-            "Dotted lines mark the means.",
+            "Scenarios are simulated, and history is observed. Dotted lines mark the means.",
         ),
     ]
     if draws:
@@ -120,17 +121,6 @@ def moments_section(view: View, variables: list[str], choice: kit.Choice) -> Sec
         for moment, title in MOMENTS.items()
         for name in variables
     ]
-    averages = pd.DataFrame(
-        {
-            "Variable": f"{view.label(name)} ({view.unit(name)})",
-            "Scenario": one.label,
-            **view.rows("summary", scenario=one.scenario, variable=name)
-            .set_index("moment")["mean"]
-            .rename(lambda moment: MOMENTS[moment].capitalize()),
-        }
-        for name in variables
-        for one in scenarios(view)
-    )
     return Section(
         "From disasters to the economy",
         f"Given a path of disasters, each {view.period}'s forecast has a mean, a standard "
@@ -139,9 +129,17 @@ def moments_section(view: View, variables: list[str], choice: kit.Choice) -> Sec
         [
             choice,
             Chart("The moments of the forecast", panels, ["densities"], height=200),
-            Listing("The moments on average", averages, ["summary"]),
+            *(_averages(view, name) for name in variables),
         ],
     )
+
+
+def _averages(view: View, variable: str) -> Listing:
+    means = view.rows("summary", variable=variable)["mean"].to_numpy().reshape(-1, len(MOMENTS))
+    frame = pd.DataFrame(means, columns=[title.capitalize() for title in MOMENTS.values()])
+    frame.insert(0, "Scenario", list(view.rows("scenarios")["label"]))
+    title = f"{view.label(variable)} ({view.unit(variable)}): the moments on average"
+    return Listing(title, frame, ["summary"])
 
 
 def levels_section(view: View, variables: list[str]) -> Section:
@@ -153,19 +151,20 @@ def levels_section(view: View, variables: list[str]) -> Section:
             band = f"{one.label}, {kit.percent(view.spec.level)} of paths"
             marks += kit.banded(_dated(view, one, rows), one.label, band, one.colour, "month")
         is_change = view.unit(name) == f"% a {view.period}"
-        unit = "100 × log of the level" if is_change else f"{view.unit(name)}, summed"
+        unit = "Log points (about %)" if is_change else f"{view.unit(name)}, summed"
         panels.append(_over_time(view, _LEVELS.get(name, view.label(name)), marks, unit))
     return Section(
         "The levels of output and prices",
         "Summed along each path, growth becomes the level of output and inflation the level of "
         "prices. Each path is compared with the same path free of all disasters, so this counts "
         "today's disasters as well as those that CO₂ adds.",
-        [Chart("What disasters add to the level", panels, ["levels"], "Small values are percent.")],
+        [Chart("What disasters add to the level", panels, ["levels"], _FIXED)],
     )
 
 
 def risk_section(view: View, variables: list[str]) -> Section:
     at_risk, chances, numbers = [], [], []
+    threshold, end = words.threshold(view), kit.period_words(view.value("scenarios", "end"))
     for name in variables:
         tail, title = words.bad_tail(view, name), words.heading(view, name)
         side, unit = "below" if tail == "lower" else "above", words.level_unit(view, name)
@@ -175,20 +174,11 @@ def risk_section(view: View, variables: list[str]) -> Section:
         marks = _with_and_without(view, "chances", variable=name, side=side)
         scale = {"tickformat": ".0%", "hoverformat": ".1%", "rangemode": "tozero"}
         chances.append(_over_time(view, f"{title}: {side} it", marks, "Chance", y_axis=scale))
-        runs = [(one, one.label, "with_shock") for one in scenarios(view, with_history=False)]
-        for one, label, case in [*runs, (runs[0][0], _CALM, "without_shock")]:
-            last = {"scenario": one.scenario, "variable": name, "horizon": len(_months(view, one))}
-            risks = view.rows("risk", **last, tail=tail)[case]
-            chance = kit.percent(view.value("chances", case, **last, side=side), 1)
-            numbers.append((f"{about} ({unit})", label, *risks, f"{chance} {side}"))
-    threshold, end = words.threshold(view), kit.period_words(view.value("scenarios", "end"))
-    headings = [
-        "Tail",
-        "Scenario",
-        "At risk",
-        "Expected shortfall",
-        f"Chance of passing {threshold}",
-    ]
+        headings = ["Scenario", "At risk", "Expected shortfall", f"Chance {side} {threshold}"]
+        frame = pd.DataFrame(_last_risks(view, name, tail, side), columns=headings)
+        as_percent = {headings[-1]: lambda chance: kit.percent(chance, 1)}
+        caption = f"{about} in {end} ({unit})"
+        numbers.append(Listing(caption, frame, ["risk", "chances"], formats=as_percent))
     return Section(
         "The risks",
         "Growth-at-risk and inflation-at-risk, their expected shortfall, and the chance of passing "
@@ -196,11 +186,17 @@ def risk_section(view: View, variables: list[str]) -> Section:
         [
             Chart("How bad a bad outcome is", at_risk, ["risk"]),
             Chart(f"The chance of passing the threshold of {threshold}", chances, ["chances"]),
-            Listing(
-                f"The risks in {end}", pd.DataFrame(numbers, columns=headings), ["risk", "chances"]
-            ),
+            *numbers,
         ],
     )
+
+
+def _last_risks(view: View, variable: str, tail: str, side: str) -> Iterator[tuple[Any, ...]]:
+    runs = [(one, one.label, "with_shock") for one in scenarios(view, with_history=False)]
+    for one, label, case in [*runs, (runs[0][0], _CALM, "without_shock")]:
+        last = {"scenario": one.scenario, "variable": variable, "horizon": len(_months(view, one))}
+        chance = view.value("chances", case, **last, side=side)
+        yield label, *view.rows("risk", **last, tail=tail)[case], chance
 
 
 def range_section(view: View) -> Section:
@@ -240,11 +236,11 @@ def fit_section(view: View) -> Section:
         if len(missed)
         else "The simulated samples match every observed statistic below."
     )
-    rise = kit.number(100 * math.expm1(10 * view.value("fit", "estimate", parameter="beta")))
+    rise = math.expm1(10 * view.value("fit", "estimate", parameter="beta"))
     return Section(
         "Does the link from CO₂ to disasters fit?",
-        f"In the Gamma-zero model, 10 ppm more CO₂ change the number of disasters by {rise}%. "
-        + verdict,
+        f"In the Gamma-zero model, 10 ppm more CO₂ bring {kit.percent(abs(rise), 0)} "
+        f"{'fewer' if rise < 0 else 'more'} disasters. {verdict}",
         [
             Chart(
                 "Yearly cost against the fit", [Panel("", marks, "Year", COST)], ["fitted_costs"]

@@ -64,11 +64,12 @@ def findings(view: View) -> list[str]:
     for name in view.headline_variables:
         means = _at(view, name, "mean", 1)
         agree = (means[list(labels)] * means[BASELINE] > 0).sum()
+        least, most = map(kit.signed, means[list(labels)].agg(["min", "max"]))
+        subject, unit = words.subject(view, name), words.change_unit(view, name)
         impacts.append(
-            f"{agree} of {len(labels)} agree that {words.subject(view, name)} "
-            f"{'falls' if means[BASELINE] < 0 else 'rises'} ({kit.signed(means[BASELINE])} in the "
-            f"baseline, {kit.signed(means[list(labels)].min())} to "
-            f"{kit.signed(means[list(labels)].max())} in the others)"
+            f"{agree} of {len(labels)} agree that {subject} first "
+            f"{'falls' if means[BASELINE] < 0 else 'rises'} ({kit.signed(means[BASELINE])} {unit} "
+            f"in the baseline, {least} to {most} in the others)"
         )
         statistic, horizon = _peak(view, name)
         moves = _at(view, name, statistic, horizon)
@@ -78,7 +79,7 @@ def findings(view: View) -> list[str]:
             if moves[other] * moves[BASELINE] < moves[BASELINE] ** 2 / 2
         ]
         tails.append(
-            f"The largest move in the {_statistic_words(statistic)} of {words.subject(view, name)}, "
+            f"The largest move in the {_statistic_words(statistic)} of {subject}, "
             f"{kit.signed(moves[BASELINE])} in {view.period} {horizon}, "
             + (
                 f"loses over half its size or reverses under {kit.in_words(lost)}."
@@ -86,8 +87,7 @@ def findings(view: View) -> list[str]:
                 else "keeps at least half its size under every alternative."
             )
         )
-    opening = f"Of the alternative models, in the {view.period} of the shock, "
-    return [f"{opening}{', and '.join(impacts)}.", *tails]
+    return [f"Of the alternative models, {', and '.join(impacts)}.", *tails]
 
 
 def _panel(view: View, variable: str, statistic: str, marks: list[Mark]) -> Panel:
@@ -140,14 +140,15 @@ def _numbers(view: View, variables: list[str]) -> Listing:
     for name in variables:
         for statistic, horizon in (("mean", 1), _peak(view, name)):
             title = f"{words.heading(view, name)}: {_statistic_words(statistic)}"
-            moves = _at(view, name, statistic, horizon)[rows.index]
-            frame[f"{title}, {view.period} {horizon}"] = moves.map(kit.signed)
+            moves = _at(view, name, statistic, horizon)
+            frame[f"{title}, {view.period} {horizon}"] = moves[rows.index]
     note = (
         "Every measure of cost meets the baseline's shock in dollars, and any other measure the "
         "same number of its own standard deviations."
     )
+    signs = dict.fromkeys(list(frame)[2:], kit.signed)
     title = "The mean on impact, and the bad tail where the baseline moves it most"
-    return Listing(title, pd.DataFrame(frame), ["responses", "alternatives"], note)
+    return Listing(title, pd.DataFrame(frame), ["responses", "alternatives"], note, signs)
 
 
 def sections(view: View) -> list[Section]:
@@ -168,7 +169,7 @@ def sections(view: View) -> list[Section]:
     found = [Section("Other lags, variables and measures of disasters", "", blocks)]
     if _labels(view, subsamples=True):
         text = (
-            "The subsample constant sets the size of the subsampling's subsamples. It changes no "
+            "In subsampling, the constant sets how many paths a subsample holds. It changes no "
             "estimate, only the width of a band that shows simulation noise."
         )
         found.append(Section("Other subsample sizes", text, [_bands(view, cells)]))

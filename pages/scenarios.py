@@ -30,7 +30,7 @@ def findings(view: View) -> list[str]:
         )
         changes.append(
             f"{view.noun(name)} averages {_in_unit(view, name, mean)} (history: {past_mean}) "
-            f"with a standard deviation of {sd} ({past_sd})"
+            f"with a standard deviation of {sd} (history: {past_sd})"
         )
         end = view.rows("levels", scenario=worst.scenario, variable=name).iloc[-1]
         calm.append(
@@ -84,7 +84,8 @@ PAGE = Page(
     question=kit.Question.CLIMATE,
     rank=1,
     title="What if disasters keep rising with CO₂?",
-    lead="Each NGFS scenario's CO₂ drives simulated disasters, and those drive the quantile VAR.",
+    lead="Each NGFS scenario's CO₂ drives simulated disasters, and those drive the quantile VAR. "
+    "The cost of cutting emissions is left out.",
     controls=[
         Picker(
             "scenarios",

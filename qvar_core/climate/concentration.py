@@ -74,7 +74,7 @@ def project(
         )
     last_seen = min(origin, observed[0][-1])
     jump = np.interp(last_seen, times, ppm) - np.interp(last_seen, *observed)
-    runs_out = len(pathway.years) > 0 and months[-1, -1] > times[-1]
+    runs_out = len(pathway.years) > 0 and periods[-1].year > pathway.years[-1]
     return Projection(path.mean(axis=1), float(jump), int(pathway.years[-1]) if runs_out else None)
 
 
@@ -101,14 +101,10 @@ def _from_emissions(pathway: Pathway, observed: Curve, origin: float, cycle: Car
 
 
 def _from_concentrations(pathway: Pathway, observed: Curve, origin: float) -> Curve:
-    """As given. A path that begins after the origin is reached by a straight line."""
+    """As given, at mid-year. A path that begins after the origin is reached by a straight line."""
     times, ppm = _new_year(pathway.years) + 6, pathway.values
     if not len(times) or times[0] > origin:
         times, ppm = _spliced(observed, min(origin, observed[0][-1]), (times, ppm))
-    if len(pathway.years) and len(times) > 1:
-        # A year's mean stands in July: the slope carries on to December.
-        slope = (ppm[-1] - ppm[-2]) / max(times[-1] - times[-2], 6)
-        times, ppm = np.r_[times, times[-1] + 6], np.r_[ppm, ppm[-1] + 6 * slope]
     return times, ppm
 
 

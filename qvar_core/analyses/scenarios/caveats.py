@@ -23,7 +23,10 @@ def caveats(setting: Setting, courses: Sequence[Course], tables: Tables) -> list
         _paths(setting, courses),
         _data(setting, courses[-1]),
     )
-    return [*setting.sample.notices, *(notice for some in about for notice in some)]
+    # A stated unit replaces the one that was assumed when the file was read.
+    assumed = setting.sample.variables[0].caveat if setting.spec.cost_unit else None
+    of_data = [notice for notice in setting.sample.notices if notice.text != assumed]
+    return [*of_data, *(notice for some in about for notice in some)]
 
 
 def _beyond_the_sample(

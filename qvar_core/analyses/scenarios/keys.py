@@ -67,7 +67,7 @@ class ScenariosSpec(ModelSpec):
     cost_unit: Literal["dollars", "thousand", "million", "billion", "trillion"] | None = key(
         None,
         "Unit of the disaster cost",
-        "Only for own data that do not state it. By default $ billion.",
+        "By default the unit that the data state or, if they state none, $ billion.",
         options=COST_UNITS,
     )
     parameter_uncertainty: bool = key(

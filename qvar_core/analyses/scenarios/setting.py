@@ -135,15 +135,15 @@ def _billions(spec: ScenariosSpec, sample: Sample) -> float:
         raise InputError(
             "Scenarios need the disaster cost and at least one economic variable.", "variables"
         )
-    if first.billions:
-        return first.billions
-    if first.unit and not spec.cost_unit:
+    if spec.cost_unit:
+        return BILLIONS[spec.cost_unit]
+    if first.unit and not first.billions:
         raise InputError(
             f"Scenarios draw disaster costs, but the first variable, “{first.name}”, is in "
             f"{first.unit}. Put a cost series first or, if this is one, give its cost_unit.",
             "variables",
         )
-    return BILLIONS[spec.cost_unit or "billion"]
+    return first.billions or 1.0
 
 
 def _observed_co2(reference: str | None) -> pd.DataFrame:

@@ -58,14 +58,13 @@ def test_typed_yearly_means_come_back_at_any_frequency():
     yearly = project(typed, TREND, pd.period_range("2020", periods=20, freq="Y"))
     assert monthly.held_after is None
     assert yearly.ppm == pytest.approx(monthly.ppm.reshape(20, 12).mean(axis=1))
-    assert yearly.ppm == pytest.approx(typed.values, abs=0.25)
+    assert yearly.ppm == pytest.approx(typed.values, abs=0.3)
 
 
 def test_one_typed_year_is_reached_by_a_straight_line_and_then_held():
     projection = project(typed_pathway(["2029:440"], 2020), TREND, months("2020-01"))
-    assert np.ptp(np.diff(np.r_[TREND["2019-12"], projection.ppm[:120]])) < 1e-9
-    assert projection.ppm[108:120].mean() == pytest.approx(440)
-    assert np.ptp(projection.ppm[120:]) == 0
+    assert np.ptp(np.diff(np.r_[TREND["2019-12"], projection.ppm[:114]])) < 1e-9
+    assert (projection.ppm[114:] == 440).all()
     assert projection.held_after == 2029
 
 

@@ -1,0 +1,152 @@
+"""A climate scenario against its NumPy twin and BLAS, and at ten times its usual size."""
+
+import json
+import os
+import re
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.measure import best_time, duration, peak_megabytes, print_table, threads
+from qvar_core.analyses.scenarios.keys import ScenariosSpec
+from qvar_core.analyses.scenarios.setting import Setting
+from qvar_core.analyses.scenarios.simulation import all_costs
+from qvar_core.climate.moments import BLOCK, block_moments, block_moments_plainly
+from qvar_core.data.builtin import us_data
+from qvar_core.parallel import blocks, random_stream, thread_map
+
+# A typed path keeps the carbon cycle's import out of the timings, and lasts for any horizon.
+_KEYS = {"scenarios": "custom", "ppm": "2039:470"}
+_TWIN_DRAWS = 8
+_TIMED_RUN = """
+import json, pathlib, time
+from qvar_core import run
+run("scenarios", **{keys!r} | dict(draws=2, paths=10, horizon=12))
+began = time.perf_counter()
+run("scenarios", **{keys!r})
+pathlib.Path({report!r}).write_text(json.dumps(time.perf_counter() - began))
+"""
+_ASSEMBLY = """
+import numpy as np
+from qvar_core.climate import moments
+from qvar_core.quantile.system import System
+system = System(1, (np.zeros((1, 3)), np.zeros((1, 4))), ())
+moments.block_moments(system, np.eye(2), np.eye(2)[:1], np.ones((1, 1)), 1, np.random.default_rng())
+print(moments.accumulate.inspect_asm(moments.accumulate.signatures[0]))
+"""
+
+
+def main() -> None:
+    _against_peers()
+    _instructions()
+    _growth()
+
+
+def _against_peers() -> None:
+    setting = Setting(ScenariosSpec.parse(_KEYS))
+    system, course, paths = setting.system, setting.course("custom"), setting.spec.paths
+    costs, _ = all_costs(setting, course)
+
+    def block(draws: range) -> None:
+        own, random = costs[draws.start : draws.stop], random_stream(0, draws.start)
+        block_moments(system, setting.values, course.start, own, paths, random)
+
+    def scenario() -> None:
+        thread_map(block, blocks(len(costs), BLOCK))
+
+    def twin() -> None:
+        block_moments_plainly(system, course.start, costs[:_TWIN_DRAWS], paths, random_stream(0))
+
+    matrix = np.ones((1500, 1500), np.float32)
+    with threads(1):
+        one = best_time(scenario, 3)
+        plain = best_time(twin, 2, warm_up=False) * len(costs) / _TWIN_DRAWS
+        blas = len(matrix) ** 3 / best_time(lambda: matrix @ matrix)
+    with threads(2):
+        two = best_time(scenario, 3, warm_up=False)
+    rate = costs.size * paths * sum(table.shape[1] - 1 for table in system.tables[1:]) / one
+    print_table(
+        "One scenario: 1,000 disaster paths × 1,000 economy paths × 240 months",
+        ["work", "ours", "peer", "peer's figure", "ratio"],
+        [
+            (
+                "one thread",
+                duration(one),
+                f"NumPy twin on {_TWIN_DRAWS} disaster paths, scaled",
+                duration(plain),
+                f"{plain / one:.0f}×",
+            ),
+            ("two threads", duration(two), "one thread", duration(one), f"{one / two:.2f}×"),
+            (
+                "multiply-adds a second",
+                f"{rate / 1e9:.0f} billion",
+                "BLAS float32 matrix product",
+                f"{blas / 1e9:.0f} billion",
+                f"{rate / blas:.0%}",
+            ),
+        ],
+    )
+
+
+def _instructions() -> None:
+    """Compiles the kernel afresh, since numba keeps no assembly in its cache."""
+    targets: dict[str, dict[str, str]] = {"this processor": {}}
+    if "avx2" in _processor_features():
+        targets["AVX2"] = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx2,+fma"}
+    rows = []
+    for name, settings in targets.items():
+        with tempfile.TemporaryDirectory() as cache:
+            environment = {**os.environ, **settings, "NUMBA_CACHE_DIR": cache}
+            assembly = subprocess.check_output(
+                [sys.executable, "-c", _ASSEMBLY], env=environment, text=True
+            )
+        packed = re.findall(r"vfmadd\d+ps.*%([xyz]mm)|fmla.*\b(v)\d+\.4s", assembly)
+        scalar = re.findall(r"vfmadd\d+ss|vmulss|\bfmadd\s+s", assembly)
+        registers = ", ".join(sorted({"".join(kind) for kind in packed}))
+        rows.append((name, len(packed), registers, len(scalar)))
+    header = ["compiled for", "vector multiply-adds", "registers", "scalar multiplies"]
+    print_table("The scenario kernel's assembly", header, rows)
+
+
+def _processor_features() -> list[str]:
+    from llvmlite.binding import get_host_cpu_features
+
+    return [name for name, present in get_host_cpu_features().items() if present]
+
+
+def _growth() -> None:
+    with tempfile.TemporaryDirectory() as folder, threads(2):
+        sizes: dict[str, dict[str, object]] = {
+            "the paper's size": {},
+            "10,000 disaster paths": {"draws": 10_000},
+            "10,000 economy paths": {"paths": 10_000},
+            "2,400 months": {"horizon": 2400},
+            "twelve variables, four of them noise": {"data": _twelve_variables(Path(folder))},
+        }
+        report, found = Path(folder) / "seconds", {}
+        for name, keys in sizes.items():
+            megabytes = peak_megabytes(_TIMED_RUN.format(keys=_KEYS | keys, report=str(report)))
+            found[name] = json.loads(report.read_text()), megabytes
+    usual = found["the paper's size"][0]
+    print_table(
+        "The whole `scenarios` analysis for one scenario and history, on two threads",
+        ["size", "time", "against the paper's size", "peak memory"],
+        [
+            (name, duration(seconds), f"{seconds / usual:.1f}×", f"{megabytes:.0f} MB")
+            for name, (seconds, megabytes) in found.items()
+        ],
+    )
+
+
+def _twelve_variables(folder: Path) -> str:
+    frame, random = us_data().frame.loc[:"2019-12"], random_stream(0)
+    noise = {f"noise{number}": random.normal(size=len(frame)) for number in range(4)}
+    frame.assign(**noise).to_csv(folder / "twelve.csv")
+    return str(folder / "twelve.csv")
+
+
+if __name__ == "__main__":
+    main()

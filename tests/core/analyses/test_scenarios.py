@@ -1,0 +1,238 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from qvar_core import InputError, run
+from qvar_core.analyses._shared.parts import use_spreader
+from qvar_core.analyses._shared.reuse import MemoryShelf, use_shelf
+from qvar_core.data.builtin import us_data
+
+SMALL = {"draws": 20, "paths": 50, "horizon": 24}
+STEADY = {**SMALL, "scenarios": "constant-co2"}
+
+
+def cells(result, table, **equal):
+    rows = result.tables[table]
+    return rows[(rows[list(equal)] == pd.Series(equal)).all(axis=1)]
+
+
+def moments(result, scenario):
+    means = cells(result, "summary", scenario=scenario).set_index(["variable", "moment"])["mean"]
+    return [
+        means[variable, moment] for variable in ("growth", "inflation") for moment in ("mean", "sd")
+    ]
+
+
+def straight_line(last):
+    return ",".join(map(str, np.linspace(411.5, last, 240).reshape(20, 12).mean(axis=1)))
+
+
+def saved(frame, tmp_path):
+    frame.rename_axis("date").to_csv(tmp_path / "own.csv")
+    return tmp_path / "own.csv"
+
+
+@pytest.fixture(scope="module")
+def default():
+    return run("scenarios", draws=20, paths=50)
+
+
+@pytest.mark.parametrize("draws", [256, pytest.param(1000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize(
+    ("last", "cost", "expected"),
+    [(470, 243, [-0.047, 0.607, 0.380, 0.295]), (440, 157, [-0.036, 0.565, 0.315, 0.270])],
+)
+def test_moments_match_an_independent_computation(draws, last, cost, expected):
+    result = run("scenarios", scenarios="custom", ppm=straight_line(last), draws=draws)
+    assert cells(result, "costs", scenario="custom")["mean"].mean() == pytest.approx(cost, abs=1)
+    assert moments(result, "custom") == pytest.approx(expected, abs=0.01)
+    assert moments(result, "history") == pytest.approx([0.070, 0.500, 0.251, 0.216], abs=0.01)
+    if last == 470:
+        rate = cells(result, "forecasts", scenario="custom", variable="fed_funds", horizon=240)
+        assert rate["estimate"].item() == pytest.approx(13, abs=0.5)
+        assert any("leaves the range" in text and "funds rate" in text for text in result.warnings)
+
+
+def test_the_papers_two_scenarios_stand_beside_2000_to_2019(default):
+    about = default.tables["scenarios"]
+    assert about[["scenario", "start", "end"]].to_numpy().tolist() == [
+        ["current-policies", "2020-01", "2039-12"],
+        ["net-zero-2050", "2020-01", "2039-12"],
+        ["history", "2000-01", "2019-12"],
+    ]
+    assert about["yearly_cost"].is_monotonic_decreasing
+    costs = us_data().frame["disaster_cost"]["2000-01":"2019-12"]
+    history = cells(default, "costs", scenario="history").set_index("year")["mean"]
+    assert history.to_dict() == pytest.approx(costs.groupby(costs.index.year).sum().to_dict())
+    assert all(table.notna().all(axis=None) for table in default.tables.values())
+
+
+def test_the_fit_and_its_check_match_an_independent_computation(default):
+    assert list(default.tables["fit"]["estimate"]) == pytest.approx(
+        [0.026176, -11.2226, 0.024682], rel=1e-4
+    )
+    assert list(default.tables["check"]["simulated"][:4]) == pytest.approx([4, 8, 27, 71], abs=1)
+
+
+def test_each_density_integrates_to_one_round_its_mean(default):
+    means = default.tables["summary"].set_index(["scenario", "variable", "moment"])["mean"]
+    for cell, curve in default.tables["densities"].groupby(["scenario", "variable", "moment"]):
+        x, density = curve["x"].to_numpy(), curve["density"].to_numpy()
+        assert np.trapezoid(density, x) == pytest.approx(1, abs=0.02)
+        assert np.trapezoid(x * density, x) == pytest.approx(means[cell], abs=0.02 * np.ptp(x))
+
+
+def test_numbers_do_not_depend_on_threads(monkeypatch):
+    results = []
+    for threads in "12":
+        monkeypatch.setenv("QVAR_THREADS", threads)
+        with use_shelf(MemoryShelf()):
+            results.append(run("scenarios", **STEADY | {"draws": 300}))
+    for name, table in results[0].tables.items():
+        pd.testing.assert_frame_equal(table, results[1].tables[name], check_exact=True)
+
+
+def test_only_a_new_scenario_is_simulated_and_its_parts_stand_alone():
+    sent = []
+
+    def elsewhere(part, spec, count, _progress):
+        sent.append(spec.scenarios[0])
+        with use_shelf(MemoryShelf()):
+            return [part(type(spec).parse(spec.to_query()), index) for index in range(count)]
+
+    with use_shelf(MemoryShelf()), use_spreader(elsewhere):
+        run("scenarios", **STEADY)
+        both = run("scenarios", **STEADY, ppm="2030:450", threshold=0.3)
+    assert sent == ["constant-co2", "history", "custom"]
+    with use_shelf(MemoryShelf()):
+        alone = run("scenarios", **SMALL, scenarios="custom", ppm="2030:450")
+    assert moments(both, "custom") == moments(alone, "custom")
+
+
+def test_starts_at_the_end_of_the_data_with_the_fit_unchanged(default):
+    later = run("scenarios", **STEADY, origin="2024-12")
+    first = later.tables["concentration"].iloc[0]
+    assert (first["month"], first["ppm"]) == ("2025-01", pytest.approx(424.49))
+    assert list(cells(later, "costs", scenario="constant-co2")["year"]) == [2025, 2026]
+    assert later.tables["fit"].equals(default.tables["fit"])
+    rate = cells(later, "forecasts", scenario="constant-co2", variable="fed_funds", horizon=1)
+    assert rate["estimate"].item() == pytest.approx(4.48, abs=0.3)
+
+
+def test_doubt_about_the_link_widens_the_cost_band():
+    keys = {"scenarios": "custom", "ppm": "2020:470", "draws": 500, "paths": 10, "horizon": 24}
+    sure, unsure = (
+        run("scenarios", **keys, parameter_uncertainty=doubt).tables["costs"].iloc[1]
+        for doubt in (False, True)
+    )
+    assert unsure["low"] < 0.7 * sure["low"] < 1.5 * sure["high"] < unsure["high"]
+
+
+def test_the_threshold_tail_and_cumulation_reach_the_tables():
+    cell = {"scenario": "constant-co2", "variable": "growth", "horizon": 24}
+    keys = {**STEADY, "cumulative": True, "risk_level": 0.1}
+    first = run("scenarios", **keys)
+    at_risk, shortfall = cells(first, "risk", **cell, tail="lower")["with_shock"]
+    level = cells(first, "levels", **cell).iloc[0]
+    growth = cells(first, "forecasts", scenario="constant-co2", variable="growth")["estimate"]
+    assert shortfall < at_risk < level["with_shock"] == pytest.approx(growth.sum(), abs=1e-4)
+    assert level["estimate"] == pytest.approx(
+        level["with_shock"] - level["without_shock"], abs=1e-4
+    )
+    chances = cells(run("scenarios", **keys, threshold=at_risk), "chances", **cell)
+    assert list(chances["with_shock"]) == pytest.approx([0.1, 0.9])
+
+
+def test_calibrated_tails_and_skipped_periods_run():
+    keys = {**STEADY, "end": "2024-12", "skip": "2020-03:2020-12"}
+    paper, calibrated = (run("scenarios", **keys, tails=tails) for tails in ("paper", "calibrated"))
+    assert moments(calibrated, "constant-co2")[1] > moments(paper, "constant-co2")[1]
+
+
+def test_the_built_in_data_as_a_file_in_trillions_give_the_same_numbers(tmp_path):
+    frame = us_data().frame.iloc[:480, :6]
+    file = saved(frame.assign(disaster_cost=frame["disaster_cost"] / 1000), tmp_path)
+    own, builtin = (
+        run("scenarios", **STEADY, data=file, cost_unit="trillion"),
+        run("scenarios", **STEADY),
+    )
+    assert moments(own, "constant-co2") == pytest.approx(moments(builtin, "constant-co2"), abs=1e-3)
+    assert list(own.tables["costs"]["mean"]) == pytest.approx(
+        list(builtin.tables["costs"]["mean"]), rel=1e-4
+    )
+
+
+@pytest.mark.parametrize(
+    ("frequency", "first", "periods"), [("Q", "2020Q1", 80), ("Y", "2020", 20)]
+)
+def test_own_data_of_a_lower_frequency_run_for_twenty_years(tmp_path, frequency, first, periods):
+    frame = us_data().frame.iloc[:480][["disaster_cost", "growth"]]
+    frame.columns = ["losses", "growth"]
+    file = saved(frame.groupby(frame.index.asfreq(frequency)).sum(), tmp_path)
+    result = run("scenarios", data=file, lags=1, scenarios="constant-co2", draws=20, paths=50)
+    path = cells(result, "concentration", scenario="constant-co2")
+    assert (path["month"].iloc[0], len(path)) == (first, periods)
+    costs = cells(result, "costs", scenario="constant-co2")
+    assert list(costs["year"]) == list(range(2020, 2040))
+    # The monthly fit gives 107. Other periods weigh the moments differently, but a slip in the
+    # frequency would be a factor of 3 or more.
+    assert costs["mean"].mean() == pytest.approx(107, rel=0.2)
+    assert any("states no unit" in text for text in result.warnings)
+
+
+def test_a_scenario_file_and_own_readings_replace_the_built_in_ones(tmp_path):
+    (tmp_path / "paths.csv").write_text(
+        "Model,Scenario,Region,Variable,Unit,2015,2050\n"
+        "Mine,Flat out,World,Atmospheric Concentrations|CO2,ppm,430,430\n"
+    )
+    months = pd.period_range("1990-01", "2019-12", freq="M")
+    readings = saved(pd.DataFrame({"co2_ppm": np.linspace(350, 410, 360)}, months), tmp_path)
+    result = run("scenarios", **SMALL, scenario_data=tmp_path / "paths.csv", co2_data=readings)
+    ppm = result.tables["concentration"].groupby("scenario")["ppm"].agg(["min", "max"])
+    assert ppm.to_dict("index") == {
+        "flat-out": {"min": 430, "max": 430},
+        "history": {"min": 350, "max": 410},
+    }
+    told = " ".join(result.warnings)
+    assert "20.0 ppm above observed" in told
+    assert "120 months of the sample have no CO₂ reading" in told
+
+
+@pytest.mark.parametrize(
+    ("scenarios", "readings", "name", "count"),
+    [
+        ("ngfs/ngfs_snapshot_1700884404.csv", "co2_mm_gl.txt", "current-policies", 2),
+        ("ssp/ssp-co2-1750-2100.csv", "co2_mm_mlo.csv", "ssp245", 5),
+    ],
+)
+def test_publishers_files_work_untouched(publishers, scenarios, readings, name, count):
+    files = {
+        "scenario_data": publishers / "climate" / scenarios,
+        "co2_data": publishers / "climate" / "co2" / readings,
+    }
+    result = run("scenarios", **SMALL, **files)
+    assert result.tables["scenarios"]["source"].str.startswith("Your").sum() == count
+    assert cells(result, "concentration", scenario=name)["ppm"].between(411, 420).all()
+    assert result.tables["fit"]["estimate"][2] == pytest.approx(0.0247, rel=0.1)
+
+
+@pytest.mark.parametrize(
+    ("keys", "blamed", "cause"),
+    [
+        ({"scenarios": "net-zero"}, "scenarios", "net-zero-2050"),
+        ({"scenarios": "custom"}, "ppm", "needs a path"),
+        ({"ppm": "450,lots"}, "ppm", "lots"),
+        ({"ppm": "2021:6000"}, "ppm", "150 to 5,000"),
+        ({"ppm": "2020:3000"}, "horizon", "billion disasters"),
+        ({"origin": "2031-01"}, "origin", "outside the data"),
+        ({"variables": "growth,inflation"}, "variables", "cost series first"),
+        ({"variables": "disaster_cost"}, "variables", "at least one economic"),
+        ({"co2_data": "missing.csv"}, "co2_data", "missing.csv"),
+        ({"scenario_data": "us"}, "scenario_data", "not climate scenarios"),
+        ({"draws": 20_000, "horizon": 2400}, "draws", "2,500 draws"),
+    ],
+)
+def test_impossible_input_names_its_key_and_cause(keys, blamed, cause):
+    with pytest.raises(InputError, match=cause) as refusal:
+        run("scenarios", **STEADY | keys)
+    assert refusal.value.key == blamed
