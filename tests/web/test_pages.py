@@ -1,0 +1,74 @@
+"""What holds for every page, checked on a tiny run of its analysis without a browser."""
+
+import json
+import re
+from functools import cache
+from html import unescape
+
+import plotly.graph_objects as go
+import pytest
+
+from qvar_core.analyses import analysis_names, find_analysis
+from qvar_web.report.briefing import briefing
+from qvar_web.report.markup import to_html
+from qvar_web.ui.address import Address
+from qvar_web.ui.answer import Answer
+from qvar_web.ui.blocks import Chart, Listing
+from qvar_web.ui.catalog import analysis_pages
+from qvar_web.ui.form import draw_form
+from qvar_web.ui.view import View
+
+pytestmark = pytest.mark.parametrize("name", analysis_names())
+
+
+@cache
+def answer(name):
+    analysis = find_analysis(name)
+    spec = analysis.spec.parse(analysis.rehearsal)
+    view = View(spec, analysis.run(spec))
+    return Answer(analysis_pages()[name], Address(name, spec.to_query()), view)
+
+
+def blocks(name, kind):
+    return [b for section in answer(name).sections() for b in section.blocks if isinstance(b, kind)]
+
+
+def test_opens_on_two_or_three_sentences_without_a_missing_number(name):
+    findings = answer(name).page.findings(answer(name).view)
+    assert 2 <= len(findings) <= 3
+    assert not re.search(r"\b(nan|inf|None)\b", " ".join(findings))
+
+
+def test_every_chart_has_a_title_axis_titles_and_its_numbers(name):
+    for chart in blocks(name, Chart):
+        for panel in chart.panels:
+            assert panel.x, chart.title
+    for block in blocks(name, Chart | Listing):
+        assert block.title
+        assert set() < set(block.tables) <= set(find_analysis(name).tables), block.title
+
+
+def test_every_key_has_a_control(name):
+    keys = find_analysis(name).spec.declared()
+    form = to_html(draw_form(answer(name).page, keys, {}, []))
+    assert sorted(re.findall(r'data-setting="(\w+)"', form)) == sorted(keys)
+
+
+def test_its_briefing_holds_valid_charts_and_a_comparison(name):
+    alone = answer(name)
+    text = briefing(alone.address, [alone.view, alone.view], "https://example.org/a?b=1&c=2")
+    body = text[text.index("<main>") : text.index("</main>")]
+    figures = [json.loads(unescape(found)) for found in re.findall(r'data-figure="(.*?)"', body)]
+    assert any("inned" in trace["name"] for figure in figures for trace in figure["data"])
+    # Plotly's own classes refuse a setting that its JavaScript would ignore in silence.
+    coloured = json.loads(re.sub(r'"--[a-z]+[ .\d]*"', '"red"', json.dumps(figures[:4])))
+    for figure in coloured:
+        go.Figure(figure)
+    assert 'href="https://example.org/a?b=1&amp;c=2"' in body
+
+
+def test_its_python_lines_give_the_same_spec(name):
+    program = answer(name).python_lines().splitlines()[2]
+    given = {"run": lambda analysis, **keys: find_analysis(analysis).spec.parse(keys)}
+    exec(program, given)
+    assert given["result"] == answer(name).view.spec
