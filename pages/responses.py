@@ -267,7 +267,7 @@ from the same random draws with and without the shock, and likewise for each mom
 
 Subsampling bands (the paper's Algorithm 3) recompute $\Delta$ on small subsamples of the paths,
 with the coefficients fixed. Bootstrap bands (Algorithm 2) refit the model on samples simulated
-from it. The linear VAR's bands are Hall intervals from a residual bootstrap.
+from it. The linear VAR's bands are percentile intervals from a residual bootstrap.
 """,
     citation=CITATION,
 )
