@@ -24,7 +24,9 @@ def dcor_test(shocks: Floats, permutations: int = PERMUTATIONS) -> IndependenceT
 
     def statistic(s: Floats) -> float:
         terms = range(s.shape[1] - 1)
-        return sum(dcor.distance_covariance_sqr(s[:, k], s[:, k + 1 :].squeeze()) for k in terms)
+        return sum(
+            float(dcor.distance_covariance_sqr(s[:, k], s[:, k + 1 :].squeeze())) for k in terms
+        )
 
     random, observed = np.random.default_rng(0), statistic(shocks)
     count = sum(statistic(random.permuted(shocks, axis=0)) >= observed for _ in range(permutations))

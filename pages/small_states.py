@@ -73,7 +73,7 @@ def decimal(value: float) -> str:
 
 
 def move(change: float) -> str:
-    return f"{number(abs(change))} points {'lower' if change < 0 else 'higher'}"
+    return f"{number(abs(change))} percentage points {'lower' if change < 0 else 'higher'}"
 
 
 def findings(view: View) -> list[str]:
@@ -268,8 +268,9 @@ def checks_section(view: View) -> Section:
                 "Lag selection",
                 orders.rename_axis(["Block", "Lags"]).reset_index(),
                 ["lag_selection"],
-                "Each criterion weighs fit against size; * marks its best order. The sample "
-                f"cannot carry more lags than {in_words(limits)}, so higher orders are refused.",
+                "Each criterion weighs fit against size; * marks its best order. Orders that "
+                "leave under two years a coefficient are not compared, and more lags than "
+                f"{in_words(limits)} are refused.",
             ),
         ],
         folded=True,

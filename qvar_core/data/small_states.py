@@ -52,6 +52,8 @@ _OTHER_NAMES = {
     DUMMY: "nd disasters natural_disaster disaster_dummy",
 }
 _ALIASES = {alias: name for name, aliases in _OTHER_NAMES.items() for alias in aliases.split()}
+# No economy's real GDP moves by this share in a typical year.
+_WILD_GDP = 0.2
 _IMF = "IMF World Economic Outlook"
 _SOURCES = {
     "tax": "UNU-WIDER Government Revenue Dataset",
@@ -161,7 +163,7 @@ def _guess_units(frame: pd.DataFrame, names: list[str]) -> Units:
     logs = np.log(values)
     if "cpi" not in frame:
         # A level wanders far from where it was; a growth rate that is always positive does not.
-        return "real" if (logs.diff().std() < 0.7 * logs.std()).all() else "growth"
+        return "real" if (logs.diff().std() / logs.std()).median() < 0.5 else "growth"
     if "gdp_nominal" not in frame or (frame["gdp_nominal"] <= 0).any():
         return "nominal"
     # Shares are steadier than amounts of money, which are steadier once divided by GDP.
@@ -171,6 +173,12 @@ def _guess_units(frame: pd.DataFrame, names: list[str]) -> Units:
 
 def _real_level(frame: pd.DataFrame, name: str, units: Units, given: dict[str, str]) -> pd.Series:
     level = _positive(frame, name, given)
+    if name == "gdp" and np.log(level).diff().abs().median() > _WILD_GDP:
+        raise InputError(
+            f"“{given[name]}” swings too much to be the level of GDP. If it is a growth rate, name "
+            "the column gdp_growth.",
+            "data",
+        )
     if name == "gdp" or units == "real":
         return level
     if units == "shares":

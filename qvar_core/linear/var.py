@@ -20,7 +20,7 @@ def lag_matrix(values: Floats, lags: int) -> Floats:
 
 def usable_rows(skipped: Flags, lags: int) -> Flags:
     """Which rows of `lag_matrix` hold no skipped period, as outcome or as lag."""
-    return ~sliding_window_view(skipped, lags + 1).any(axis=1)
+    return np.asarray(~sliding_window_view(skipped, lags + 1).any(axis=1))
 
 
 def companion_matrix(slopes: Floats) -> Floats:

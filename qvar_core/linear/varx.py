@@ -27,7 +27,6 @@ def bootstrap_responses(
     dummy: Floats,
     lags: int,
     skipped: Flags,
-    *,
     horizon: int,
     replications: int,
     seed: int,

@@ -6,7 +6,7 @@ import pytest
 
 def test_years_signs_and_a_baseline_go_into_the_address_and_the_download(tab):
     tab.open("/small-states?replications=20&draws=50")
-    assert "0.94 points higher" in tab.text()
+    assert "0.94 percentage points higher" in tab.text()
     assert "the assumption, not a finding" in tab.text()
     years = tab.control("disasters").locator("input")
     assert years.input_value() == "1997,2002,2004,2013,2014"

@@ -10,6 +10,7 @@ from qvar_core.arrays import Floats
 from qvar_core.data.dataset import DataSet
 from qvar_core.linear.lag_order import CRITERIA, lag_criteria
 from qvar_core.linear.unit_roots import SHORTEST, TESTS, unit_root_tests
+from qvar_core.linear.var import usable_rows
 
 COMPARED_LAGS = 4
 
@@ -44,8 +45,13 @@ def unit_root_table(data: DataSet, names: list[str]) -> pd.DataFrame:
 
 
 def lag_table(block: Block) -> pd.DataFrame:
-    most = min(block.most_lags, max(COMPARED_LAGS, block.lags))
-    values = lag_criteria(block.values, most, block.dummy[:, None], block.sample.skipped)
+    """Only orders that leave two years a coefficient: with fewer, the criteria reward noise."""
+    skipped, size = block.sample.skipped, len(block.names)
+    orders = range(1, min(block.most_lags, COMPARED_LAGS) + 1)
+    most = max(
+        (p for p in orders if usable_rows(skipped, p).sum() >= 2 * (p * size + 2)), default=1
+    )
+    values = lag_criteria(block.values, most, block.dummy[:, None], skipped)
     axes = {"block": [block.name], "lags": range(1, most + 1), "criterion": CRITERIA}
     return tidy(axes, value=values, chosen=values == values.min(axis=0))
 

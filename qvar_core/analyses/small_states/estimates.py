@@ -117,9 +117,9 @@ def block_row(estimates: Estimates) -> dict[str, object]:
 
 def _varx(spec: SmallStatesSpec, block: Block, years: int, progress: Progress) -> Response:
     model = block.values, block.dummy, block.lags, block.sample.skipped
-    sizes = {"horizon": years, "replications": spec.replications, "seed": spec.seed}
+    sizes = years, spec.replications, spec.seed
     replicates = reuse(
-        lambda: {"responses": bootstrap_responses(*model, **sizes, progress=progress)},
+        lambda: {"responses": bootstrap_responses(*model, *sizes, progress)},
         "varx bootstrap",
         *model,
         sizes,

@@ -23,7 +23,7 @@ USUAL_SIGNS = {
 _SPELLINGS = {"+": "up", "": "up", "-": "down", "−": "down", **{word: word for word in SIGNS}}
 LONGEST = 30
 
-Year = Annotated[int, Field(ge=1800, le=2200)]
+Year = Annotated[int, Field(ge=1000, le=2999)]
 
 
 class SmallStatesSpec(Spec):

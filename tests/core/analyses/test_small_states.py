@@ -88,7 +88,7 @@ def test_the_summary_and_the_unit_root_tests(default):
 
 
 def test_orders_that_a_block_cannot_carry_are_neither_compared_nor_fitted(default):
-    assert default.tables["lag_selection"].groupby("block")["lags"].max().tolist() == [3, 4]
+    assert default.tables["lag_selection"].groupby("block")["lags"].max().tolist() == [2, 4]
     with pytest.raises(InputError, match=r"external block's 24 years .* at most 3"):
         analyse(lags=4)
 
@@ -233,7 +233,8 @@ def test_bad_settings_name_their_key(keys, key, words):
         (lambda f: f.assign(tax=f["revenue"]), {}, "exact combination"),
         (lambda f: f.assign(rev=f["revenue"]), {}, "both stand for revenue"),
         (lambda f: f, {"units": "real"}, "must be above zero"),
-        (lambda f: f.abs(), {"units": "nominal"}, "column named cpi"),
+        (lambda f: f.abs(), {"units": "real"}, "name the column gdp_growth"),
+        (lambda f: f.abs().assign(gdp=range(100, 155)), {"units": "nominal"}, "column named cpi"),
         (lambda f: f.drop(columns="gdp"), {}, "have no gdp"),
     ],
 )
