@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from qvar_core.analyses._shared.analysis import Analysis, Effort, Table
-from qvar_core.analyses._shared.forecasting import history_to, linear_fits
+from qvar_core.analyses._shared.forecasting import history_to, linear_caveats, linear_fits
 from qvar_core.analyses._shared.largest_events import EVENTS_TABLE, largest_events
 from qvar_core.analyses._shared.model_keys import ModelSpec
 from qvar_core.analyses._shared.sample_keys import VARIABLES_TABLE, Period, seed_key
@@ -74,7 +74,7 @@ def compute(spec: EventSpec, progress: Progress) -> Result:
     paths = simulate(system, history, spec.paths, spec.horizon, spec.seed, progress=stage)
     ordered = paths.transpose(1, 2, 0)
     ordered.sort(axis=-1)
-    linear = _linear(
+    linear, doubts = _linear(
         spec, sample, history, progress.stage(0.4, 1.0, "Bootstrapping the linear VAR")
     )
 
@@ -100,7 +100,7 @@ def compute(spec: EventSpec, progress: Progress) -> Result:
         "variables": sample.describe(),
     }
     notices = _caveats(spec, sample, month, named, is_complete=len(realised) == outcomes.size)
-    return Result(tables, [*sample.notices, *notices])
+    return Result(tables, [*sample.notices, *notices, *doubts])
 
 
 def _named(sample: Sample, name: str) -> pd.DataFrame:
@@ -140,7 +140,7 @@ def _before(spec: EventSpec, whole: Sample, month: pd.Period) -> Sample:
 
 def _linear(
     spec: EventSpec, sample: Sample, history: Floats, progress: Progress
-) -> dict[str, Floats]:
+) -> tuple[dict[str, Floats], list[Notice]]:
     fitted, refits = linear_fits(sample, spec.lags, spec.linear_replications, spec.seed, progress)
     calm = np.zeros((spec.horizon, history.shape[1]))
     mean = LinearFits.of(fitted).forecast(history, calm)[0]
@@ -149,7 +149,8 @@ def _linear(
         len(fitted.residuals), size=(spec.linear_replications, spec.horizon)
     )
     least, most = percentile_interval(refits.forecast(history, fitted.residuals[picks]), spec.level)
-    return {"linear": mean, "low": low, "high": high, "outcome_low": least, "outcome_high": most}
+    columns = {"linear": mean, "low": low, "high": high, "outcome_low": least, "outcome_high": most}
+    return columns, linear_caveats(fitted, columns.values())
 
 
 def _percentiles(ordered: Floats, outcomes: Floats) -> Floats:

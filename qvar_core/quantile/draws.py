@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from qvar_core.arrays import Ints
-from qvar_core.quantile.lanes import helper
+from qvar_core.quantile.lanes import helper, kernel
 
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 _HALF = np.uint64(32)
@@ -36,6 +36,13 @@ def draw(keys: Ints, counter: int, first: int, choices: int, picks: Ints) -> Non
     for index in range(len(picks)):
         bits = scramble(keys[index], np.uint64(counter)) >> _HALF
         picks[index] = first + np.int64(bits * np.uint32(choices) >> _HALF)
+
+
+@kernel
+def fill_with_draws(key: np.uint64, choices: int, picks: Ints) -> None:
+    """Numbers below `choices`, several times faster than NumPy draws them."""
+    for index in range(len(picks)):
+        picks[index] = (scramble(key, np.uint64(index)) >> _HALF) * np.uint32(choices) >> _HALF
 
 
 def draw_plainly(key: np.uint64, streams: int, counters: Ints, choices: Ints | int) -> Ints:

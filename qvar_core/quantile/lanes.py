@@ -3,7 +3,8 @@
 The quantile VAR's loops are about 40 long, too short for the compiler to vectorise well on its
 own. These are LLVM's portable vectors: one register with AVX-512, two with AVX2, four on ARM.
 Offsets count elements from the start of a C-contiguous array, and are not checked.
-numba's cache does not see edits to this file: delete `__pycache__` after one.
+numba's cache sees only a kernel's own file: after editing this one, or a `helper` that a kernel
+imports, delete `__pycache__`.
 """
 
 import math

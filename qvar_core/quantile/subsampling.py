@@ -11,6 +11,7 @@ import numpy as np
 
 from qvar_core.arrays import Floats, Ints
 from qvar_core.parallel import random_stream
+from qvar_core.quantile.draws import fill_with_draws, stream_key
 from qvar_core.quantile.lanes import (
     VECTOR_BYTES,
     add,
@@ -62,12 +63,14 @@ class Subsamples:
         The k-th smallest of m uniform numbers is Beta(k, m − k + 1), and the next lies a
         Beta(1, m − k) share of the way from it to 1. So quantiles need no subsample built.
         """
-        random, strata, members = random_stream(seed, _BRANCH, side, 0), [], []
+        strata, members = [], []
         pieces = min(size, -(-paths // _STRATUM))
         for first, last in pairwise(size * piece // pieces for piece in range(pieces + 1)):
             low, high = paths * first // size, paths * last // size
             strata.append(slice(low, high))
-            members.append(random.integers(high - low, size=(count, last - first), dtype=np.uint16))
+            members.append(np.empty((count, last - first), np.uint16))
+            key = stream_key(seed, _BRANCH, side, 0, first)
+            fill_with_draws(key, high - low, members[-1].ravel())
         position = quantiles * (size - 1)
         rank = np.minimum(position.astype(int), size - 2) + 1
         uniforms = np.empty((2, len(quantiles), count))

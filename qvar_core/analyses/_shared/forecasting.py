@@ -1,5 +1,6 @@
 """What the analyses that forecast from a chosen period have in common."""
 
+from collections.abc import Iterable
 from dataclasses import asdict
 
 import numpy as np
@@ -11,8 +12,9 @@ from qvar_core.data.periods import locate
 from qvar_core.data.sample import Sample
 from qvar_core.errors import InputError
 from qvar_core.linear.mean_forecasts import LinearFits, bootstrap_fits
-from qvar_core.linear.var import LinearVAR, fit_var
+from qvar_core.linear.var import LinearVAR, companion_matrix, fit_var
 from qvar_core.progress import Progress
+from qvar_core.result import Notice
 
 
 def history_to(sample: Sample, origin: str | None, lags: int, key: str) -> tuple[pd.Period, Floats]:
@@ -48,3 +50,19 @@ def linear_fits(
         *("linear-refits", values, sample.skipped, lags, replications, seed),
     )
     return fitted, LinearFits(**refits)
+
+
+def linear_caveats(fitted: LinearVAR, results: Iterable[Floats]) -> list[Notice]:
+    """The linear VAR may explode where the quantile VAR does not. Refuses overflowed `results`."""
+    if not all(np.isfinite(result).all() for result in results):
+        raise InputError(
+            "The linear VAR's refits explode within the horizon. Use a shorter horizon, fewer "
+            "lags or a longer sample.",
+            "horizon",
+        )
+    root = np.abs(np.linalg.eigvals(companion_matrix(fitted.slopes))).max()
+    text = (
+        f"The linear VAR is explosive on this sample (largest root {root:.3f}), so its numbers "
+        "mean little beyond the first periods."
+    )
+    return [Notice(text)] if root > 1.001 else []

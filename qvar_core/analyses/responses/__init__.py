@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from qvar_core.analyses._shared.analysis import Analysis, Effort
-from qvar_core.analyses._shared.forecasting import linear_fits
+from qvar_core.analyses._shared.forecasting import linear_caveats, linear_fits
 from qvar_core.analyses._shared.reuse import reuse
 from qvar_core.analyses.responses.caveats import caveats
 from qvar_core.analyses.responses.refits import PATHS_A_REFIT, refitted_responses
@@ -36,21 +36,23 @@ def compute(spec: ResponsesSpec, progress: Progress) -> Result:
         lambda work: reuse(work, *inputs),
         first.stage(0.1, 0.75, "Simulating forecasts with and without the shock"),
     )
-    linear = _linear(spec, setting, first.stage(0.75, 1.0, "Bootstrapping the linear VAR"))
-    notices = caveats(spec, setting)
+    linear, doubts = _linear(spec, setting, first.stage(0.75, 1.0, "Bootstrapping the linear VAR"))
+    notices = [*caveats(spec, setting), *doubts]
     if spec.bands == "bootstrap":
         refits = refitted_responses(
             spec, progress.stage(0.05, 1.0, "Refitting on bootstrap samples")
         )
         sound = np.isfinite(refits).all(axis=(1, 2, 3))
         if not sound.all():
-            notices.append(_overflow_notice(sound.sum(), len(sound)))
+            notices.append(_overflow_notice(sound.sum(), len(refits)))
         low, high = percentile_interval(refits[sound], spec.level)
         found = replace(found, low=low, high=high)
     return Result(build_tables(spec, setting, found, linear), notices)
 
 
-def _linear(spec: ResponsesSpec, setting: Setting, progress: Progress) -> Floats:
+def _linear(
+    spec: ResponsesSpec, setting: Setting, progress: Progress
+) -> tuple[Floats, list[Notice]]:
     def responses(fits: LinearFits) -> Floats:
         shock = setting.shock
         found = fits.responses(setting.history, shock.impulse, shock.sizes, spec.horizon)
@@ -59,8 +61,10 @@ def _linear(spec: ResponsesSpec, setting: Setting, progress: Progress) -> Floats
     fitted, refits = linear_fits(
         setting.sample, spec.lags, spec.linear_replications, spec.seed, progress
     )
-    estimate = responses(LinearFits.of(fitted))[0]
-    return np.stack([estimate, *percentile_interval(responses(refits), spec.level)])
+    with np.errstate(all="ignore"):
+        estimate = responses(LinearFits.of(fitted))[0]
+        banded = np.stack([estimate, *percentile_interval(responses(refits), spec.level)])
+    return banded, linear_caveats(fitted, banded)
 
 
 def _overflow_notice(sound: int, total: int) -> Notice:

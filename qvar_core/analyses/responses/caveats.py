@@ -18,11 +18,17 @@ def _bands(spec: ResponsesSpec) -> Iterator[Notice]:
     if spec.bands == "subsample":
         yield Notice(
             "These bands are the paper's subsampling bands. They hold the coefficients fixed, so "
-            "they show simulation noise, not how sure the estimates are. bands=bootstrap does.",
+            "they show simulation noise, not how sure the estimates are. For that, use "
+            "bands=bootstrap.",
             "Show estimation uncertainty",
             {"bands": "bootstrap"},
         )
-    elif spec.replications * (1 - spec.level) < 4 - 1e-9:
+        return
+    yield Notice(
+        "Bootstrap bands show the uncertainty of the estimates. In simulations they miss the truth "
+        "more often than their level says, most of all for tail quantiles."
+    )
+    if spec.replications * (1 - spec.level) < 4 - 1e-9:
         yield Notice(
             f"{spec.replications} refits are too few to place the ends of a "
             f"{100 * spec.level:.4g}% band. Raise replications, or lower the level."

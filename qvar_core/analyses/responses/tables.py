@@ -76,7 +76,7 @@ def build_tables(
     curves = np.stack([found.without["densities"], found.shocked["densities"]], axis=2)
     points = {"case": _PAIR, "point": range(curves.shape[3])}
     densities = table(points, x=curves[..., 0], density=curves[..., 1]).drop(columns="point")
-    has_curve = curves[..., 1].any(axis=-1).swapaxes(0, 1).repeat(curves.shape[3])
+    has_curve = np.repeat(curves[..., 1].swapaxes(0, 1).any(axis=-1), curves.shape[3])
     return {
         "quantiles": table(
             {"quantile": spec.quantiles}, **{name: a[..., :-4] for name, a in columns.items()}

@@ -1,7 +1,9 @@
 import numpy as np
 import pytest
 
+from qvar_core.analyses._shared.forecasting import linear_caveats
 from qvar_core.analyses._shared.model_keys import ModelSpec
+from qvar_core.errors import InputError
 from qvar_core.linear.mean_forecasts import LinearFits, bootstrap_fits, refit_samples
 from qvar_core.linear.var import fit_var
 
@@ -44,3 +46,11 @@ def test_the_bootstrap_spread_is_that_of_the_textbook_formula():
     expected = np.sqrt(np.outer(inverse.diagonal(), fitted.covariance.diagonal()))
     assert len(refits) == 600
     np.testing.assert_allclose(refits.std(axis=0), expected, rtol=0.15)
+
+
+def test_an_explosive_linear_var_is_flagged_and_an_overflow_refused():
+    growing = fit_var((1.05 ** np.arange(60) + np.cos(np.arange(60)) / 10)[:, None], 1)
+    assert "root 1.04" in linear_caveats(growing, [])[0].text
+    assert not linear_caveats(FITTED, [np.zeros(3)])
+    with pytest.raises(InputError, match="shorter horizon"):
+        linear_caveats(growing, [np.array([np.inf])])
