@@ -91,9 +91,11 @@ def _per_dollar(view: View) -> list[Chart]:
         Bars([row["per_dollar"] for row in rows], names, "On the paper’s count", kit.GREY),
         Bars([row["net_per_dollar"] for row in rows], names, "On the net cost", kit.BLUE),
     ]
-    panel = Panel("", marks, "Dollars of consumption for each donor dollar", "")
+    panel = Panel("", marks, "Dollars of consumption", "")
     note = "Where donors pay part, the gain includes what the government’s own money buys."
-    return [Chart("What each donor dollar buys", [panel], ["aid"], note)] if rows else []
+    return (
+        [Chart("What each donor dollar buys", [panel], ["aid"], note, height=300)] if rows else []
+    )
 
 
 def _curve(rows: pd.DataFrame, x: str, name: str, colour: str, dashed: bool = False) -> Line:

@@ -177,7 +177,7 @@ def _responses(spec: EconomySpec, notices: list[Notice]) -> pd.DataFrame:
             notices.append(
                 Notice(
                     f"The response to a disaster of {damage:.1%} of GDP is left out: "
-                    "the solution is not accurate that far from its anchor."
+                    "with these settings the solution is not accurate for one that large."
                 )
             )
         parts.append(part)
