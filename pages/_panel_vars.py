@@ -1,5 +1,7 @@
 """The country panel's two VARs, as sections of its page."""
 
+from collections.abc import Callable
+
 import pandas as pd
 
 from qvar_web.ui.kit import (
@@ -22,9 +24,12 @@ from qvar_web.ui.kit import (
     View,
     percent,
 )
+from qvar_web.ui.marks import Dash
 
 QUARTERS = "Quarter (1 = the shock)"
 POINTS = "Percentage points"
+FADING = " Country effects make estimated responses fade a little faster than true ones."
+DASHES: tuple[Dash, ...] = ("solid", "dash", "dot")
 NAMES = {"growth": "Growth", "returns": "Stock returns", "uncertainty": "Uncertainty"}
 
 
@@ -43,6 +48,15 @@ def sample_words(view: View, method: str) -> str:
         f"{sample['rows']:,} quarters from {sample['countries']} countries, "
         f"{sample['start']} to {sample['end']}"
     )
+
+
+def decimals(frame: pd.DataFrame, places: int) -> dict[str, Callable[[float], str]]:
+    """Formats that line up the numbers of a listing."""
+
+    def written(value: float) -> str:
+        return "–" if pd.isna(value) else f"{value:z.{places}f}".replace("-", "−")
+
+    return dict.fromkeys(frame.select_dtypes("number"), written)
 
 
 def unit(variable: str) -> str:
@@ -82,7 +96,8 @@ def answer_section(view: View) -> Section:
         ["responses", "event_responses", *(["truth"] if view.spec.is_simulated else [])],
         "Growth is over four quarters. The two shocks differ in size: the event VAR's is a typical "
         "quarter's surprise, and the IV-VAR's raises uncertainty by its whole standard deviation. "
-        "The maxG draw meets the event restrictions by the widest margin.",
+        "The maxG draw meets the event restrictions by the widest margin."
+        + (FADING if view.spec.is_simulated else ""),
     )
     return Section(
         "The response to uncertainty",
@@ -95,9 +110,9 @@ def answer_section(view: View) -> Section:
 def events_section(view: View) -> Section:
     impacts, ranges = view.rows("impacts"), view.rows("event_variants", horizon=1)
     spread = [
-        Line(rows["impact"], 100 * rows["share"], str(label), colour)
-        for (label, rows), colour in zip(
-            impacts.groupby("label", sort=False), (BLUE, GREEN, RED), strict=False
+        Line(rows["impact"], 100 * rows["share"], str(label), colour, dash)
+        for (label, rows), colour, dash in zip(
+            impacts.groupby("label", sort=False), (BLUE, GREEN, RED), DASHES, strict=False
         )
     ]
     bounds = Points(ranges["estimate"], ranges["label"], low=ranges["low"], high=ranges["high"])
@@ -133,7 +148,9 @@ def events_section(view: View) -> Section:
 def variant_paths(view: View) -> list[Chart | Choice]:
     rows = view.rows("event_variants")
     labels = dict(zip(rows["variant"], rows["label"], strict=True))
-    picked = view.choose("variant", "Compare with", labels, "revolutions-only")
+    # A menu is as wide as its longest option, which must fit a phone.
+    short = {variant: label.split(",")[0] for variant, label in labels.items()}
+    picked = view.choose("variant", "Compare with", short, "revolutions-only")
     own, other = (view.rows("event_variants", variant=v) for v in ("baseline", picked.value))
     marks: list[Mark] = [
         Band(own["horizon"], own["low"], own["high"], "As set", BLUE),
@@ -211,7 +228,7 @@ def iv_section(view: View) -> Section:
                 listed.reset_index(),
                 ["iv_variants"],
                 "In percentage points, under the chosen restriction.",
-                dict.fromkeys(listed, lambda value: f"{value:z.2f}".replace("-", "−")),
+                decimals(listed, 2),
             ),
         ],
     )

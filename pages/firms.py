@@ -28,7 +28,7 @@ from qvar_web.ui.kit import (
     signed,
 )
 
-from ._panel_vars import NAMES, POINTS, QUARTERS, labelled_lines
+from ._panel_vars import NAMES, POINTS, QUARTERS, decimals, labelled_lines
 from .panel import PAPER
 
 AGGREGATES = {
@@ -37,6 +37,7 @@ AGGREGATES = {
     "investment": ("Investment", "% of depreciation"),
     "productivity": ("Measured productivity", "% from baseline"),
 }
+CREDIT = "Published figures are from Baker, Bloom and Terry (2024)."
 # In percent of output.
 NEGLIGIBLE = 0.01
 STATES = {"low": ("Calm", BLUE), "high": ("High uncertainty", RED)}
@@ -199,12 +200,16 @@ def fit_section(view: View) -> Section:
     targeted = view.rows("moments", targeted=True)
     missed = int((targeted["t_statistic"].abs() > 2).sum())
     objective = view.value("statistics", "value", statistic="objective")
-    formats = dict.fromkeys(frame.columns[1:], lambda value: f"{value:.3f}".replace("-", "−"))
     return Section(
         "Does the model match the IV regressions?",
         f"It misses {missed} of the {len(targeted)} targeted coefficients by more than two "
         f"standard errors. Their squared gaps sum to {number(objective, 3)}.",
-        [measure, Listing("The paper's Table D2, panel A", frame, ["moments"], formats=formats)],
+        [
+            measure,
+            Listing(
+                "The paper's Table D2, panel A", frame, ["moments"], CREDIT, decimals(frame, 3)
+            ),
+        ],
     )
 
 
@@ -233,7 +238,8 @@ def parameters_section(view: View) -> Section:
         text = "Every other result on this page uses our estimates, found by indirect inference."
         settings = {row.key: f"{row.setting:.6g}" for row in estimates.itertuples()}
         link = Link("Keep these as settings", settings | {"estimate": "none"})
-    listing = Listing("The paper's Table D2, panel B", frame, ["parameters", "estimates"])
+    tables = ["parameters"] if estimates.empty else ["parameters", "estimates"]
+    listing = Listing("The paper's Table D2, panel B", frame, tables, CREDIT, decimals(frame, 4))
     return Section("What each disaster does", text, [listing, link])
 
 

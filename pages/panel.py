@@ -213,8 +213,8 @@ def sections(view: View) -> list[Section]:
     if not (view.spec.data and view.spec.second_data):
         text = (
             "The authors' files may not be passed on, so they are not built in. Get "
-            "Dates_and_Data.dta and VARdata.csv from the article's replication files, upload them "
-            "as they are, and choose them under Settings as the panel and the second panel."
+            "Dates_and_Data.dta and VARdata.csv from the article's replication files. Upload and "
+            "store each on its own, as it is, then choose them under Settings as the two panels."
         )
         upload = Section("Use the real panel", text, [Link("Upload a panel", page="upload")])
         shown.insert(1, upload)

@@ -22,7 +22,7 @@ from qvar_core.parallel import random_stream
 
 SLOPES = np.array([[0.75, 0.15, -0.45], [0.0, 0.55, -0.05], [0.0, -0.05, 0.8]])
 # Uncertainty does not move returns within the quarter: B₂₃ = 0.
-IMPACTS = np.array([[0.5, 0.3, -1.1], [0.05, 0.7, 0.0], [-0.03, -0.1, 0.5]])
+IMPACTS = np.array([[0.5, 0.9, -1.1], [0.05, 0.7, 0.0], [-0.03, -0.2, 0.5]])
 # A disaster's mean push on each shock. Coups mirror revolutions, which keeps shocks uncorrelated.
 _PUSHES = np.array([[0, 0, 0, 0], [-0.15, 0.3, -0.3, -0.25], [0, 0.3, 0.3, 0]])
 _CHANCES = np.array([0.15, 0.05, 0.05, 0.05])
