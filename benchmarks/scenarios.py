@@ -1,10 +1,6 @@
 """A climate scenario against its NumPy twin and BLAS, and at ten times its usual size."""
 
 import json
-import os
-import re
-import subprocess
-import sys
 import tempfile
 from pathlib import Path
 
@@ -29,19 +25,10 @@ began = time.perf_counter()
 run("scenarios", **{keys!r})
 pathlib.Path({report!r}).write_text(json.dumps(time.perf_counter() - began))
 """
-_ASSEMBLY = """
-import numpy as np
-from qvar_core.climate import moments
-from qvar_core.quantile.system import System
-system = System(1, (np.zeros((1, 3)), np.zeros((1, 4))), ())
-moments.block_moments(system, np.eye(2), np.eye(2)[:1], np.ones((1, 1)), 1, np.random.default_rng())
-print(moments.accumulate.inspect_asm(moments.accumulate.signatures[0]))
-"""
 
 
 def main() -> None:
     _against_peers()
-    _instructions()
     _growth()
 
 
@@ -89,32 +76,6 @@ def _against_peers() -> None:
             ),
         ],
     )
-
-
-def _instructions() -> None:
-    """Compiles the kernel afresh, since numba keeps no assembly in its cache."""
-    targets: dict[str, dict[str, str]] = {"this processor": {}}
-    if "avx2" in _processor_features():
-        targets["AVX2"] = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx2,+fma"}
-    rows = []
-    for name, settings in targets.items():
-        with tempfile.TemporaryDirectory() as cache:
-            environment = {**os.environ, **settings, "NUMBA_CACHE_DIR": cache}
-            assembly = subprocess.check_output(
-                [sys.executable, "-c", _ASSEMBLY], env=environment, text=True
-            )
-        packed = re.findall(r"vfmadd\d+ps.*%([xyz]mm)|fmla.*\b(v)\d+\.4s", assembly)
-        scalar = re.findall(r"vfmadd\d+ss|vmulss|\bfmadd\s+s", assembly)
-        registers = ", ".join(sorted({"".join(kind) for kind in packed}))
-        rows.append((name, len(packed), registers, len(scalar)))
-    header = ["compiled for", "vector multiply-adds", "registers", "scalar multiplies"]
-    print_table("The scenario kernel's assembly", header, rows)
-
-
-def _processor_features() -> list[str]:
-    from llvmlite.binding import get_host_cpu_features
-
-    return [name for name, present in get_host_cpu_features().items() if present]
 
 
 def _growth() -> None:

@@ -58,7 +58,8 @@ def _densities(view: View, variable: str, moment: str) -> list[Mark]:
 
 def disasters_section(view: View) -> Section:
     band, past = f"{kit.percent(view.spec.level)} band", view.rows("fitted_costs")
-    co2, yearly, draws = [], [], []
+    co2, draws = [], []
+    yearly: list[Mark] = []
     seen = view.rows("examples", scenario=HISTORY)
     for one in scenarios(view):
         name = "Observed" if one.scenario == HISTORY else one.label

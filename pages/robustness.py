@@ -9,6 +9,7 @@ from qvar_core.analyses.robustness.alternatives import BASELINE, chosen, on_offe
 from qvar_core.analyses.robustness.keys import RobustnessSpec
 from qvar_core.spec import as_text
 from qvar_web.ui import kit
+from qvar_web.ui.blocks import Block
 from qvar_web.ui.kit import Chart, Line, Listing, Mark, Page, Panel, Section, View
 from qvar_web.ui.marks import Dash
 
@@ -159,7 +160,7 @@ def sections(view: View) -> list[Section]:
     only = view.choose("alternative", "Against", {"": "All alternatives"} | _labels(view))
     cells = [(name, statistic.value or "mean") for name in variables]
     cells += [(name, _tail(view, name)) for name in variables if not statistic.value]
-    blocks = [
+    blocks: list[Block] = [
         which,
         statistic,
         only,

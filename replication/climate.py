@@ -72,7 +72,7 @@ def _spread_of_beta() -> Row:
         "β over 500 samples simulated from our fit: sd; share of 95% intervals that hold it",
         f"{np.nanstd(beta):.3f}; {covered:.0%}",
         "not reported",
-        "Footnote 24 has hundreds of disasters a month. The fit to real costs has 0.14.",
+        "Our own check: footnote 24 has hundreds of disasters a month, and the real fit 0.14.",
     )
 
 

@@ -84,7 +84,8 @@ def _from_emissions(pathway: Pathway, observed: Curve, origin: float, cycle: Car
     Only its changes, because with default parameters its level is some 14 ppm too high.
     """
     past = builtin_table("emissions_history")
-    join = min(max(origin, _new_year(pathway.years[0]) - 0.5), observed[0][-1])
+    begins, last_seen = float(_new_year(pathway.years[0])) - 0.5, float(observed[0][-1])
+    join = min(max(origin, begins), last_seen)
     takeover = min(1970 + (join + 1) // 12, past["year"].max() + 1)
     past = past[past["year"] < takeover]
     ahead = np.arange(max(takeover, pathway.years[0]), pathway.years[-1] + 1)

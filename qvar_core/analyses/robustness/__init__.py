@@ -9,6 +9,7 @@ from qvar_core.analyses._shared.reuse import reuse
 from qvar_core.analyses._shared.sample_keys import VARIABLES_TABLE
 from qvar_core.analyses._shared.tidy import tidy
 from qvar_core.analyses.responses import effort as responses_effort
+from qvar_core.analyses.responses.caveats import caveats
 from qvar_core.analyses.responses.setting import Setting
 from qvar_core.analyses.responses.spec import ResponsesSpec
 from qvar_core.analyses.robustness.alternatives import BASELINE, Alternative, chosen
@@ -46,7 +47,10 @@ def compute(spec: RobustnessSpec, progress: Progress) -> Result:
     sample = spec.sample()
     alternatives = chosen(spec, sample)
     baseline = Setting.of(spec, sample)
-    notices, responses, described = list(sample.notices), [], []
+    told = caveats(_as_responses(spec, alternatives[BASELINE]), baseline)
+    # Bootstrap bands are not on offer here.
+    notices = [notice for notice in told if "bands" not in notice.remedy]
+    responses, described = [], []
     for rank, (name, alternative) in enumerate(alternatives.items()):
         share = 1 / len(alternatives)
         stage = progress.stage(rank * share, (rank + 1) * share, f"Running: {alternative.label}")

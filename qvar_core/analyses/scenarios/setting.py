@@ -88,9 +88,8 @@ class Setting:
             }
 
         arrays = reuse(fit, "gamma-zero", costs, ppm)
-        return GammaZero(
-            **{name: array if array.size > 1 else array.item() for name, array in arrays.items()}
-        )
+        numbers = {name: float(array.item()) for name, array in arrays.items() if array.size == 1}
+        return GammaZero(covariance=arrays["covariance"], **numbers)
 
     def course(self, name: str) -> Course:
         if name == HISTORY:

@@ -43,7 +43,7 @@ def all_costs(setting: Setting, course: Course) -> tuple[Floats, Floats]:
         *(draw_costs(setting, course, block) for block in range(_block_count(setting, course))),
         strict=True,
     )
-    return np.vstack(costs), sum(part.sum(axis=0) for part in expected) / sum(map(len, expected))
+    return np.vstack(costs), np.vstack(expected).mean(axis=0)
 
 
 def economy_inputs(setting: Setting, course: Course, costs: Floats) -> tuple[object, ...]:
