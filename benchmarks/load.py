@@ -7,6 +7,7 @@ It starts a server of its own on a temporary state folder, and exits 1 if a targ
 
 import argparse
 import contextlib
+import itertools
 import os
 import random
 import re
@@ -30,11 +31,19 @@ from benchmarks.visitor import Visitor
 
 STORED_LINKS = ("/responses", "/responses?shock=5", "/event", "/data", "/scenarios")
 ONE_SCENARIO = "/scenarios?scenarios=current-policies"
-# Shares of the visitors' actions.
-MIX = {"stored link": 0.80, "new shock": 0.17, "full scenario": 0.03}
+# Shares of the visitors' actions. A link opened in a new tab is drawn once for everybody; going
+# back to a stored result inside a tab has it drawn again.
+MIX = {
+    "stored link": 0.60,
+    "back to a stored result": 0.20,
+    "new shock": 0.17,
+    "full scenario": 0.03,
+}
 READING_SECONDS = (3, 9)
 # A full scenario may stand behind all the others that were asked for.
 LONGEST_WAIT = 1800
+
+_tickets = itertools.count(2)
 
 
 @dataclass
@@ -64,25 +73,25 @@ def own_server() -> Iterator[tuple[str, psutil.Process]]:
             server.wait()
 
 
-def open_link(visitor: Visitor, link: str) -> str | None:
+def open_link(visitor: Visitor, link: str, ticket: int = 1) -> str | None:
     """As a browser does it, up to the drawing. Returns what went wrong, if anything did."""
     try:
-        page = visitor.look(link)
+        page = visitor.look(link, ticket)
         if page["wanted"]:
             visitor.order(page["wanted"])
             if visitor.wait(LONGEST_WAIT)["state"] != "done":
                 return "job lost or refused"
-            page = visitor.look(link)
-    except requests.HTTPError as error:
-        return f"HTTP {error.response.status_code}"
-    except (requests.RequestException, TimeoutError):
-        return "no answer"
+            page = visitor.look(link, ticket)
+    except requests.RequestException as error:
+        return "no answer" if error.response is None else f"HTTP {error.response.status_code}"
+    except TimeoutError:
+        return "job never ended"
     return None if page["complete"] else "page incomplete"
 
 
 def timed(visitor: Visitor, kind: str, link: str, tally: Tally) -> None:
     began = time.perf_counter()
-    if fault := open_link(visitor, link):
+    if fault := open_link(visitor, link, 1 if kind == "stored link" else next(_tickets)):
         tally.faults[fault] += 1
     else:
         tally.seconds[kind].append(time.perf_counter() - began)
@@ -94,10 +103,9 @@ def visit(address: str, number: int, end: float, tally: Tally) -> None:
     while time.monotonic() < end:
         [kind] = chance.choices(list(MIX), list(MIX.values()))
         link = {
-            "stored link": chance.choice(STORED_LINKS),
             "new shock": f"/responses?shock={chance.uniform(1, 12):.3f}",
             "full scenario": f"{ONE_SCENARIO}&seed={chance.randrange(10**6)}",
-        }[kind]
+        }.get(kind) or chance.choice(STORED_LINKS)
         timed(visitor, kind, link, tally)
         time.sleep(chance.uniform(*READING_SECONDS))
 
@@ -124,8 +132,9 @@ def measure(visitors: int, seconds: float) -> tuple[Tally, Tally]:
         while any(child.children() for w in server.children() for child in w.children()):
             time.sleep(3)
         for link in STORED_LINKS * 10:
-            timed(visitor, "stored link", link, idle)
-            time.sleep(0.1)
+            for kind in ("stored link", "back to a stored result"):
+                time.sleep(0.1)
+                timed(visitor, kind, link, idle)
         for shock in range(5):
             timed(visitor, "new shock", f"/responses?shock={shock}.5", idle)
         with ThreadPoolExecutor(visitors + 1) as pool:

@@ -33,10 +33,13 @@ class Visitor:
         response.raise_for_status()
         return response
 
-    def look(self, link: str) -> Json:
-        """The page's answer to an address: `complete`, or the requests that are `wanted`."""
+    def look(self, link: str, ticket: int = 1) -> Json:
+        """The page's answer to an address: `complete`, or the requests that are `wanted`.
+
+        `ticket` counts a tab's addresses, so 1 is a link opened in a new tab.
+        """
         name, mark, query = link.lstrip("/").partition("?")
-        visit = {"name": name, "search": mark + query, "ticket": 1, "form": 1}
+        visit = {"name": name, "search": mark + query, "ticket": ticket, "form": 1}
         return self._call("outcome.data", visit, {})["response"]["outcome"]["data"]
 
     def order(self, wanted: list[Json]) -> None:

@@ -11,6 +11,7 @@ from qvar_web.guards import add_guards, add_security_headers, refuse_unknown_cal
 from qvar_web.jobs.callback import register_job_callback
 from qvar_web.jobs.log import start_logging
 from qvar_web.jobs.managers import make_manager
+from qvar_web.replay import replay_pages
 from qvar_web.report import add_report_route
 from qvar_web.settings import read_settings
 from qvar_web.ui import default_requests, install
@@ -43,6 +44,7 @@ def create_app() -> Dash:
     refuse_unknown_callbacks(app)
     register_job_callback(app)
     install(app)
+    replay_pages(server)
     if settings.precompute:
         _precompute_once(server)
     return app

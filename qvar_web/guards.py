@@ -106,7 +106,7 @@ def _mount(server: Flask, prefix: str) -> None:
         environ["SCRIPT_NAME"] = prefix
         return inner(environ, start_response)
 
-    server.wsgi_app = mounted  # type: ignore[method-assign, assignment]
+    server.wsgi_app = mounted  # type: ignore[method-assign]
 
 
 def _is_known_host(hosts: Iterable[str]) -> bool:

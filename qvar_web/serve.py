@@ -47,7 +47,8 @@ def _listen(host: str, port: int) -> socket.socket:
     try:
         return socket.create_server((host, port), family=family)
     except (OSError, UnicodeError, TypeError) as error:
-        reason = os.strerror(error.errno) if getattr(error, "errno", 0) > 0 else "Unknown host"
+        number = getattr(error, "errno", None) or 0
+        reason = os.strerror(number) if number > 0 else "Unknown host"
         raise InputError(
             f"Cannot listen on {host}, port {port}: {reason}. Give another --host or --port."
         ) from None

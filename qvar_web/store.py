@@ -5,6 +5,8 @@ import os
 import shutil
 import threading
 import time
+from collections.abc import Iterator
+from contextvars import ContextVar
 from pathlib import Path
 
 from qvar_core.arrays import Arrays
@@ -16,11 +18,26 @@ from qvar_web.request import Request
 # No write takes this long, so an older draft was left by a process that died.
 _STALE_DRAFT_SECONDS = 60
 
+_lookups: ContextVar[list[tuple[Request, bool]] | None] = ContextVar("lookups", default=None)
+
 
 def stored_result(request: Request) -> Result | None:
     """None if nobody has computed it, or if its file is damaged."""
     packed = _read(result_path(request.key))
+    if (lookups := _lookups.get()) is not None:
+        lookups.append((request, packed is not None))
     return None if packed is None else unpack_result(packed)
+
+
+@contextlib.contextmanager
+def noting_lookups() -> Iterator[list[tuple[Request, bool]]]:
+    """Gathers each request given to `stored_result`, and whether its result was found."""
+    lookups: list[tuple[Request, bool]] = []
+    token = _lookups.set(lookups)
+    try:
+        yield lookups
+    finally:
+        _lookups.reset(token)
 
 
 def has_result(key: str) -> bool:

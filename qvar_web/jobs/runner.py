@@ -23,6 +23,8 @@ from qvar_web.store import trim
 SHORT_NICENESS, LONG_NICENESS = 4, 12
 _GLANCE_SECONDS = 0.025
 _REPORT_SECONDS = 0.2
+# After so long without work, a runner glances only as often as it would report.
+_DOZE_SECONDS = 600
 
 Perform = Callable[[str, Job, ProgressCallback | None], None]
 
@@ -47,7 +49,7 @@ class Runner:
         self._slots = settings.slots
         self._perform = perform
         self._name = secrets.token_hex(8)
-        self._reported = 0.0
+        self._reported = time.monotonic() - _REPORT_SECONDS
 
     def step(self, may_start: bool = True) -> None:
         """Bring the line and the processes up to date with one another."""
@@ -75,7 +77,8 @@ class Runner:
         if self.runs:
             wait([run.process.reports for run in self.runs.values()], _GLANCE_SECONDS)
         else:
-            time.sleep(_GLANCE_SECONDS)
+            dozes = time.monotonic() - self._reported > _DOZE_SECONDS
+            time.sleep(_REPORT_SECONDS if dozes else _GLANCE_SECONDS)
 
     def stop(self) -> None:
         """End every process, and leave its job for the next runner."""

@@ -6,6 +6,8 @@ from types import SimpleNamespace
 import psutil
 import pytest
 
+from qvar_core.data import store
+from qvar_core.data.builtin import us_data
 from tests.web.servers import (
     QVAR,
     Program,
@@ -63,9 +65,6 @@ def restart(worker):
 
 
 def test_web_servers_and_workers_share_data_sets_orders_and_results(cluster, monkeypatch):
-    from qvar_core.data import store
-    from qvar_core.data.builtin import us_data
-
     monkeypatch.setenv("QVAR_HOME", str(cluster.web.home))
     link = f"/data?data={store.save('series', 'Mine', us_data())[0].id}"
     visitor = cluster.web.visitor()

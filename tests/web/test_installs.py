@@ -2,6 +2,7 @@
 
 import io
 import os
+import shutil
 import subprocess
 import sys
 import sysconfig
@@ -27,32 +28,34 @@ def output(*command, **options):
 
 
 def install(source, folder, is_fresh):
-    """The path of its `qvar`. Unless it is fresh, it borrows the dependencies installed here."""
+    """The path of its `qvar`. Unless it is fresh, it borrows dependencies and compiled kernels."""
     venv.create(folder / "env", symlinks=True)
-    target = f"git+{CHECKOUT.as_uri()}"
-    if source == "wheel":
-        output(sys.executable, "-m", "pip", "wheel", "--no-deps", "-w", folder, CHECKOUT)
-        [target] = folder.glob("*.whl")
-    pip = [sys.executable, "-m", "pip", "--python", folder / "env/bin/python", "install"]
-    output(*pip, *([] if is_fresh else ["--no-deps", "--no-compile"]), target)
     [packages] = (folder / "env").glob("lib/python*/site-packages")
+    pip, target = [sys.executable, "-m", "pip"], f"git+{CHECKOUT.as_uri()}"
+    quick = [] if is_fresh else ["--no-deps", "--no-build-isolation"]
     if not is_fresh:
         (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
-    assert not [
-        name for name in ("app.py", "pages", "assets", "tests") if (packages / name).exists()
-    ]
+    if source == "wheel":
+        output(*pip, "wheel", "--no-deps", *quick, "--wheel-dir", folder, CHECKOUT)
+        [target] = folder.glob("*.whl")
+    output(*pip, "--python", folder / "env/bin/python", "install", "--no-compile", *quick, target)
+    assert not {"app.py", "pages", "assets", "tests"} & set(os.listdir(packages))
+    for kernel in [] if is_fresh else (CHECKOUT / "qvar_core").rglob("*.nb[ic]"):
+        copy = packages / kernel.relative_to(CHECKOUT)
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(kernel, copy)
     return folder / "env/bin/qvar"
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])
 @pytest.mark.parametrize("is_fresh", [False, pytest.param(True, marks=pytest.mark.slow)])
 def test_an_install_runs_and_serves_from_the_users_own_folder(source, is_fresh, tmp_path):
-    qvar, user = install(source, tmp_path, is_fresh), tmp_path / "user"
-    env = {"HOME": str(user), "PATH": os.defpath, "QVAR_PRECOMPUTE": "0"}
     keys = {} if is_fresh else find_analysis("responses").rehearsal
+    expected = run("responses", **keys).tables["quantiles"]
+    qvar, user = install(source, tmp_path, is_fresh), tmp_path / "user"
+    env = {"HOME": str(user), "PATH": os.defpath, "QVAR_PRECOMPUTE": "0", "QVAR_THREADS": "1"}
     words = [f"{key}={text}" for key, text in keys.items()]
     printed = output(qvar, "run", "responses", *words, env=env, cwd=tmp_path)
-    expected = run("responses", **keys).tables["quantiles"]
     pd.testing.assert_frame_equal(pd.read_csv(io.StringIO(printed)), expected, rtol=1e-9)
 
     server = Server(tmp_path / "state", command=[qvar], env=env)

@@ -6,6 +6,8 @@ import signal
 
 import pytest
 
+from qvar_core.data import store as datasets
+from qvar_core.data.builtin import us_data
 from tests.web.servers import eventually, heard, is_running
 
 
@@ -14,6 +16,25 @@ def test_a_page_orders_what_it_lacks_and_the_next_visitor_finds_it_stored(served
     first.order(first.look(link)["wanted"])
     assert first.wait() == {"ticket": 2, "state": "done", "message": "", "key": None}
     assert served.visitor().look(link)["complete"]
+
+
+def test_a_drawn_page_is_not_replayed_once_its_result_or_its_data_are_gone(served, monkeypatch):
+    monkeypatch.setenv("QVAR_HOME", str(served.home))
+    data, _ = datasets.save("series", "Mine", us_data())
+    link, visitor = f"/data?data={data.id}", served.visitor()
+    for _ in ("computed", "evicted"):
+        visitor.order(wanted := visitor.look(link)["wanted"])
+        assert wanted
+        visitor.wait()
+        assert visitor.look(link)["complete"]
+        assert visitor.look(link)["complete"]
+        results = {path: path.read_bytes() for path in served.home.glob("results/*.result")}
+        for path in results:
+            path.unlink()
+    for path, content in results.items():
+        path.write_bytes(content)
+    datasets.delete_as_operator(data.id)
+    assert "no data set" in visitor.look(link)["problems"]["data"]
 
 
 def test_identical_requests_share_a_job_that_one_cancel_does_not_end(served):
