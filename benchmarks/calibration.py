@@ -24,6 +24,9 @@ from qvar_core.quantile.grids import DISASTER_GRID, GRID, read_grid
 from qvar_core.quantile.scoring import coverage_p_value, diebold_mariano
 from qvar_core.quantile.system import System, fit_system
 
+# It measures accuracy, not speed, so a run of all the benchmarks leaves it out.
+ON_REQUEST = True
+
 LAGS, HORIZONS, PATHS, REFIT = 6, (1, 3, 6, 12), 10_000, 12
 TAILS = np.array([0.05, 0.95])
 JUDGED = ("growth", "inflation")

@@ -95,18 +95,14 @@ def _equation_tables(
         own = design.leading(count)
         quantiles = own.regressors @ table.T
         loss = pinball_sums(outcome - quantiles.T, grid)
-        flat = pinball_sums(
-            outcome - np.quantile(outcome, grid, method="inverted_cdf")[:, None], grid
-        )
         neighbours, ends = diagnostics.crossing_shares(quantiles)
         by_quantile: dict[str, Any] = {"equation": [name], "quantile": grid}
         by_term = {"term": terms[:count]}
         errors = quantile_errors(own, outcome, table, grid)
-        explained = 1 - np.divide(loss, flat, out=np.ones(len(grid)), where=flat > 0)
         parts.append(
             {
                 "coefficients": tidy(by_quantile | by_term, **banded(table, errors)),
-                "fit": tidy(by_quantile, loss=loss, explained=explained.round(12) + 0.0),
+                "fit": tidy(by_quantile, loss=loss, explained=_explained(loss, outcome, grid)),
                 "linear": tidy(
                     {"equation": [name]} | by_term, **banded(*least_squares(own, outcome))
                 ),
@@ -114,6 +110,13 @@ def _equation_tables(
             }
         )
     return {name: pd.concat([part[name] for part in parts]) for name in parts[0]}
+
+
+def _explained(loss: Floats, outcome: Floats, grid: Floats) -> Floats:
+    """Koenker and Machado's R¹: one less the loss over that of the best constant."""
+    flat = pinball_sums(outcome - np.quantile(outcome, grid, method="inverted_cdf")[:, None], grid)
+    # Rounded, so that a fit that is itself a constant shows 0 and not −7e-16.
+    return 1 - np.divide(loss, flat, out=np.ones(len(grid)), where=flat > 0).round(12)
 
 
 def _lag_order(spec: ModelSpec, sample: Sample, progress: Progress) -> pd.DataFrame:

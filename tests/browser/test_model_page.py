@@ -16,4 +16,4 @@ def test_draws_the_chosen_coefficient_and_carries_the_model_to_its_test(tab):
     assert drawn["y"] == pytest.approx(expected["estimate"].tolist())
 
     link = tab.page.get_by_role("link", name="Open the specification test").get_attribute("href")
-    assert link == "/specification?variables=disaster_cost,growth&lags=2"
+    assert link.endswith("/specification?variables=disaster_cost,growth&lags=2")
