@@ -54,7 +54,8 @@ def summary(kind: str, content: DataSet | pd.DataFrame) -> str:
         return f"{len(content.variables)} {period_name(index)}ly series, {index[0]} to {index[-1]}"
     if kind == "pathways":
         count = len(content[["model", "scenario"]].drop_duplicates())
-        return f"{count} scenario(s), {content['year'].min()} to {content['year'].max()}"
+        noun = "scenario" if count == 1 else "scenarios"
+        return f"{count} {noun}, {content['year'].min()} to {content['year'].max()}"
     return f"{len(content):,} rows of {content.shape[1]} columns"
 
 

@@ -53,8 +53,8 @@ class Asked(BaseModel):
 class Draft(BaseModel):
     """`rows` are the variables in their order. Until `is_edited`, they follow the files."""
 
-    files: list[Upload] = Field([], max_length=MAX_FILES)
-    rows: dict[str, Settings] = Field({}, max_length=MAX_CHOSEN_COLUMNS)
+    files: list[Upload] = Field(default=[], max_length=MAX_FILES)
+    rows: dict[str, Settings] = Field(default={}, max_length=MAX_CHOSEN_COLUMNS)
     recipe: Settings = {}
     is_edited: bool = False
 

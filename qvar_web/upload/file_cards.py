@@ -15,6 +15,7 @@ from qvar_web.upload.inbox import Reading
 
 _HOW_OFTEN = {"day": "Daily"}
 _MOST_PROBLEMS = 3
+_WHOLE = "This is kept whole, which is right for a country panel. If you meant it as time series:"
 
 
 def file_cards(draft: Draft) -> list[Any]:
@@ -33,7 +34,7 @@ def _card(upload: Upload) -> html.Div:
         problems = [column.problem for column in file.table.numbers.values() if column.problem]
         body += [html.P(_summary(file)), *parts.preview(_as_read(file), f"Read from {file.name}")]
         if file.undated:
-            body.append(parts.notice(f"This is not read as time series. {file.undated.message}"))
+            body.append(parts.notice(f"{_WHOLE} {file.undated.message}"))
         body += [_problem(problem, upload) for problem in problems[:_MOST_PROBLEMS]]
         body += parts.bullets([*file.notes.caveats, *file.notes.remarks])
     return html.Div([*body, *_options(upload, reading)], className="upload-card", key=upload.key)

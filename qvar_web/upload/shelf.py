@@ -12,6 +12,7 @@ from qvar_core.data import store
 from qvar_core.data.dataset import DataSet
 from qvar_core.data.own.assembly import Assembled
 from qvar_core.data.own.publishers import CO2_LABELS
+from qvar_core.data.periods import period_name
 from qvar_web.ui.catalog import analysis_pages
 from qvar_web.ui.drawing import attributes
 from qvar_web.upload import parts
@@ -28,6 +29,7 @@ class Entry(BaseModel):
     secret: str = ""
     co2: bool = False
     macro: bool = True
+    frequency: str = ""
 
 
 def entries(kept: Any) -> list[Entry]:
@@ -41,7 +43,8 @@ def entries(kept: Any) -> list[Entry]:
 
 def put(data: Assembled) -> Entry:
     stored, secret = store.save(data.kind, data.title, data.content)
-    names = set(data.content.variables) if isinstance(data.content, DataSet) else set()
+    series = data.content if isinstance(data.content, DataSet) else None
+    names = set(series.variables if series else ())
     return Entry(
         id=stored.id,
         title=stored.title,
@@ -50,6 +53,7 @@ def put(data: Assembled) -> Entry:
         secret=secret,
         co2=bool(names & set(CO2_LABELS)),
         macro=bool(names - set(CO2_LABELS)),
+        frequency=period_name(series.frame.index) if series else "",
     )
 
 
@@ -93,10 +97,11 @@ def _card(entry: Entry, is_deleting: bool) -> html.Div:
 def _uses(entry: Entry) -> dict[str, str]:
     """Each page that has a key for this kind of data."""
     links = {}
+    particular = {"panel": entry.kind == "table", "small-states": entry.frequency == "year"}
     for name, page in analysis_pages().items():
         keys = find_analysis(name).spec.model_fields
         fits = {
-            "data": entry.kind == "table" if name == "panel" else entry.macro,
+            "data": particular.get(name, entry.macro),
             "scenario_data": entry.kind == "pathways",
             "co2_data": entry.co2,
         }

@@ -82,8 +82,9 @@ def test_a_set_is_built_by_keyboard_shared_and_deleted(new_tab, quarterly):
     tab.page.locator("[data-field=transform] input:visible").nth(1).focus()
     keyboard.press("ArrowDown")
     tab.page.get_by_role("option", name="Log difference").wait_for()
-    while tab.page.locator("[data-combobox-selected]").all_inner_texts() != ["Log"]:
-        keyboard.press("ArrowDown")
+    for _ in range(4):
+        if tab.page.locator("[data-combobox-selected]").all_inner_texts() != ["Log"]:
+            keyboard.press("ArrowDown")
     keyboard.press("Enter")
     settled(tab).page.wait_for_function(
         "() => sessionStorage['qvar-upload-draft'].includes('\"log\"')"

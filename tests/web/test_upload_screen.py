@@ -52,6 +52,7 @@ def test_columns_are_chosen_ordered_and_transformed(visitor):
     visitor.do("set_row", b, "cost", "million")
     visitor.do("set_column", value="us\tfed_funds")
     data = open_data(visitor.stored())
+    assert "small-states?data=" in visitor.shown["shelf"]
     assert data.default_variables == ("b", "a", "fed_funds")
     assert data.frame.loc["1993"].tolist() == pytest.approx([0.006, 4, 3.0225])
 

@@ -124,7 +124,8 @@ def _describe(table: Table, months: pd.PeriodIndex) -> pd.DataFrame:
         {"month": months, "name": table.texts(name) if name else "", "kind": kinds}
     )
     events["name"] = events["name"].mask(events["name"] == "", events["kind"].str.capitalize())
-    events["deaths"] = table.numbers[deaths].values if deaths in table.numbers else np.nan
+    counted = table.numbers.get(deaths or "")
+    events["deaths"] = counted.values if counted else np.nan
     return events
 
 
@@ -139,9 +140,9 @@ def _offer(
     choice = Choice.parse(
         {"file": file, "column": column, "name": name, "cost": cost, "aggregate": "sum"}
     )
-    blank = np.flatnonzero(np.isnan(table.numbers[column].values))
+    blank = np.flatnonzero(np.isnan(table.numbers[column].values)).tolist()
     caveat = ""
-    if len(blank):
+    if blank:
         caveat = (
             f"{quoted(column)} has no value in row {listed(table.rows[i] for i in blank)} of "
             f"{file}, so these periods are unknown: {listed(months[blank].unique())}."

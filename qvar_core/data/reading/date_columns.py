@@ -54,7 +54,9 @@ def _most_telling(table: Table, candidates: list[str]) -> str:
 
         def agrees(column: str) -> bool:
             pairs = zip(spell_column(table, column, _GLANCE), years, strict=True)
-            return np.mean([bool(d) and d.year % 100 == y % 100 for d, y in pairs]) > 0.4
+            alike = sum(date is not None and date.year % 100 == y % 100 for date, y in pairs)
+            # A fiscal year differs from the calendar's for part of its months.
+            return alike > 0.4 * len(years)
 
         candidates = [name for name in candidates if name != year and agrees(name)] or [year]
     return min(

@@ -73,15 +73,17 @@ class _Profile:
     def __init__(self, rows: list[Row]) -> None:
         values: Counter[int] = Counter()
         words: Counter[int] = Counter()
-        widths = []
+        widths, dated = [], 0
         for row in rows[:: max(1, len(rows) // 100)]:
             kinds = {i: is_value(cell) for i, cell in enumerate(row.cells) if not is_missing(cell)}
             if any(kinds.values()):
                 widths.append(len(kinds))
+                dated += kinds.get(0, False) and bool(spell_date(as_text(row.cells[0])))
                 for column, valued in kinds.items():
                     (values if valued else words)[column] += 1
         self.columns = {column for column, count in values.items() if count >= words[column]}
         self.used = self.columns | {column for column in words if 4 * words[column] > len(widths)}
+        self.opens_with_dates = 2 * dated > len(widths)
         self.width = median(widths or [0])
 
     def count(self, row: Row) -> tuple[int, int]:
@@ -99,8 +101,11 @@ class _Profile:
         return values > 0 and words == 0 and is_in_line and self.is_wide(row)
 
     def is_labels(self, row: Row) -> bool:
+        """No values; or a word for a date, as in a statistical office's "Last update" row."""
         values, words = self.count(row)
-        return values == 0 and words > 0
+        opening = as_text(row.cells[0])
+        is_word = not is_missing(opening) and not any(map(str.isdigit, opening))
+        return (values == 0 and words > 0) or (self.opens_with_dates and is_word)
 
     def is_footnote(self, row: Row) -> bool:
         values, words = self.count(row)
@@ -141,7 +146,7 @@ def _find_top(rows: list[Row], profile: _Profile) -> tuple[int | None, int]:
     while first > 0 and not profile.is_labels(rows[first - 1]):
         first -= 1
     top = first
-    while top > 0 and profile.count(rows[top - 1])[0] == 0:
+    while top > 0 and (profile.is_labels(rows[top - 1]) or not profile.count(rows[top - 1])[0]):
         top -= 1
     if candidates := [i for i in range(top, first) if profile.is_wide(rows[i])]:
         return max(candidates, key=lambda i: (_merit_as_header(rows[i]), i)), first
@@ -152,12 +157,12 @@ def _find_top(rows: list[Row], profile: _Profile) -> tuple[int | None, int]:
     return None, clean
 
 
-def _merit_as_header(row: Row) -> tuple[bool, int, int]:
-    """Against a row of group names above it, or of units below."""
+def _merit_as_header(row: Row) -> tuple[bool, int, int, bool]:
+    """Against a row of group names above it, or of units and other details below."""
     names = [as_text(cell) for cell in filled(row)]
     names_a_date = any(DATE_WORDS.fullmatch(folded(name)) for name in names)
-    units = sum(bool(_UNIT.fullmatch(name)) for name in names)
-    return names_a_date, len(set(names)), -units
+    units = sum(is_value(name) or bool(_UNIT.fullmatch(name)) for name in names)
+    return names_a_date, len(set(names)), -units, row.cells[0] == ""
 
 
 def _runs_through_dates(row: Row) -> bool:

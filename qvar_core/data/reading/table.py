@@ -187,8 +187,8 @@ def _note_surroundings(layout: Layout, grid: Grid, notes: Notes) -> None:
         span = f"Rows {rows[0].number} to {rows[-1].number}, {place}, are"
         if len(rows) == 1:
             span = f"Row {rows[0].number}, {place}, is"
-        has_values = any(is_value(cell) for row in rows for cell in filled(row))
-        is_doubtful = has_values and rows is not layout.under_header
+        others = [row for row in rows if not has_word(row, "transform")]
+        is_doubtful = any(is_value(cell) for row in others for cell in filled(row))
         (notes.caveats if is_doubtful else notes.remarks).append(
             f"{span} not read as data: {quoted(_line(rows[0]))}."
         )
