@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -27,6 +28,8 @@ _COLOURS = {
     CUSTOM: kit.PINK,
 }
 _FIXED = "Bands hold the quantile VAR's coefficients fixed, so they leave out its estimation error."
+_COMPUTED = "CO₂ is computed here from the scenarios' emissions, with the climate model FaIR."
+_LOGS = "Summed growth rates are log points, which are percent only while they are small."
 _CALM = "With no disasters"
 _LEVELS = {"growth": "Output", "inflation": "Prices", "core_inflation": "Core prices"}
 _CHECKED = {
@@ -48,12 +51,15 @@ def scenarios(view: View, with_history: bool = True) -> Iterator[Any]:
     return iter((rows if with_history or len(rows) == 1 else rows[:-1]).itertuples())
 
 
-def _densities(view: View, variable: str, moment: str) -> list[Mark]:
+def _densities(view: View, title: str, unit: str, table: str, **equal: Any) -> Panel:
+    """Cut to where some curve is in sight: long thin tails would squeeze the rest together."""
     marks: list[Mark] = []
+    in_sight = []
     for one in scenarios(view):
-        rows = view.rows("densities", scenario=one.scenario, variable=variable, moment=moment)
+        rows = view.rows(table, scenario=one.scenario, **equal)
         marks.append(Line(rows["x"], rows["density"], one.label, one.colour))
-    return marks
+        in_sight += list(rows["x"][rows["density"] >= 0.02 * rows["density"].max()])
+    return Panel(title, marks, unit, "Density", {"range": [min(in_sight), max(in_sight)]})
 
 
 def disasters_section(view: View) -> Section:
@@ -78,13 +84,10 @@ def disasters_section(view: View) -> Section:
         ]
         draws.append(Panel(name, marks, view.period.capitalize(), f"$ billion a {view.period}"))
     yearly.append(Line(past["year"], past["observed"], "Observed", kit.INK, width=1.6))
-    spread: list[Mark] = []
-    for one in scenarios(view):
-        curve = view.rows("cost_densities", scenario=one.scenario)
-        spread += [Line(curve["x"], curve["density"], one.label, one.colour)]
-        spread += [Rule(x=one.yearly_cost, colour=one.colour)]
+    spread = _densities(view, "", COST, "cost_densities")
+    means = [Rule(x=one.yearly_cost, colour=one.colour) for one in scenarios(view)]
     span = f"{past['year'].iloc[0]}–{past['year'].iloc[-1]}"
-    spread.append(Rule(x=past["observed"].mean(), name=f"Observed mean, {span}", dash="dash"))
+    means.append(Rule(x=past["observed"].mean(), name=f"Observed mean, {span}", dash="dash"))
     panels = [
         Panel("CO₂ in the atmosphere", co2, view.period.capitalize(), "ppm"),
         Panel("Expected disaster cost", yearly, "Year", COST),
@@ -94,13 +97,12 @@ def disasters_section(view: View) -> Section:
             "CO₂ and disaster costs, observed and simulated",
             panels,
             ["concentration", "costs", "fitted_costs"],
-            "Concentrations for emission scenarios are computed here with the climate model FaIR, "
-            "and are not their publisher's own.",
+            _COMPUTED if view.rows("scenarios")["source"].str.contains("FaIR").any() else "",
             height=300,
         ),
         Chart(
             "The density of a year's disaster cost",
-            [Panel("", spread, COST, "Density")],
+            [replace(spread, marks=[*spread.marks, *means])],
             ["cost_densities", "scenarios", "fitted_costs"],
             "Scenarios are simulated, and history is observed. Dotted lines mark the means.",
         ),
@@ -113,11 +115,13 @@ def disasters_section(view: View) -> Section:
 
 def moments_section(view: View, variables: list[str], choice: kit.Choice) -> Section:
     panels = [
-        Panel(
+        _densities(
+            view,
             f"{view.label(name)}: {title}",
-            _densities(view, name, moment),
             view.unit(name) if moment in ("mean", "sd") else title.capitalize(),
-            "Density",
+            "densities",
+            variable=name,
+            moment=moment,
         )
         for moment, title in MOMENTS.items()
         for name in variables
@@ -185,7 +189,7 @@ def risk_section(view: View, variables: list[str]) -> Section:
         "Growth-at-risk and inflation-at-risk, their expected shortfall, and the chance of passing "
         "the threshold that you set, over paths of disasters and the economy together.",
         [
-            Chart("How bad a bad outcome is", at_risk, ["risk"]),
+            Chart("How bad a bad outcome is", at_risk, ["risk"], _LOGS * view.spec.cumulative),
             Chart(f"The chance of passing the threshold of {threshold}", chances, ["chances"]),
             *numbers,
         ],

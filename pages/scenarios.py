@@ -36,11 +36,13 @@ def findings(view: View) -> list[str]:
         calm.append(
             f"{view.noun(name)} would average {kit.number(end.without_shock / end.horizon)}"
         )
+    lead_in = "Disasters are not the whole gap, as history starts from another economy: with"
+    if worst.start == history["start"]:
+        lead_in = "With"
     return [
         costs,
         f"In that scenario, {', and '.join(changes)}.",
-        "Not all of the gap is due to disasters, because history starts from another economy: "
-        f"with no disasters at all, {kit.in_words(calm)}.",
+        f"{lead_in} no disasters at all, {kit.in_words(calm)}.",
     ]
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from qvar_core.linear.tails import pareto_kurtosis
 from replication._heavy_tail_applications import figure_3, listed, table_2, table_3
+from replication._heavy_tail_design import MIXING, amari_distance
 from replication._heavy_tail_simulation import simulate
 from replication.row import Row
 
@@ -71,13 +72,12 @@ TABLE_1 = {
     ),
 }
 _REASONS = {
-    "whitened": "Not explained. The paper used R's steadyICA, which has a U-statistic for our "
-    "V-statistic and can sum over every shock against all the others.",
-    "unmixed": "Our search sorts the shocks by kurtosis and runs again, so it stops less often at "
-    "a poor minimum.",
-    "amari": "The search differs, and the paper does not say how it matched estimated shocks to "
-    "true ones. We take the best match.",
-    "B": "As for the Amari distance.",
+    "whitened": "We use the paper's equation 14. Its tables probably use the symmetric sum of R's "
+    "steadyICA, each shock against all the others, whose power differs.",
+    "unmixed": "The searches differ: ours sorts the shocks by kurtosis and runs again.",
+    "amari": "The searches differ. The paper does not say how it matched shocks to the true ones, "
+    "and the distance depends on whether B is held by rows or by columns.",
+    "B": "The searches differ, and we match each shock to the nearest true one.",
 }
 
 
@@ -99,6 +99,16 @@ def table_1(replications: int = 1000, permutations: int = 199) -> Iterator[Row]:
             reason = _REASONS.get(cell.split()[-1], "Not explained.") if differs else ""
             item = f"Table 1, {model}-{noise}, {words}"
             yield Row(item, listed(draws.mean(axis=0), 3), listed(published, 3), reason)
+        turned = (
+            float(np.mean([amari_distance(abs(b).T, MIXING[model].T) for b in runs[cell]]))
+            for cell in ("observed B", "estimated B")
+        )
+        yield Row(
+            f"Table 1, {model}-{noise}, C with B transposed: errors and residuals, from ẽ⁰",
+            listed(turned, 3),
+            listed([table[5][0], table[6][0]], 3),
+            "The other reading of the paper's formula.",
+        )
 
 
 def _kurtosis_row() -> Row:

@@ -48,6 +48,7 @@ class DiskBoard(Board):
         self._turn = threading.Lock()
         try:
             self.cache = _open_cache()
+            self.cache.get(name)
         except sqlite3.OperationalError:
             raise JobError(DISK_FULL) from None
         except sqlite3.DatabaseError:

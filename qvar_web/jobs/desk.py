@@ -157,7 +157,8 @@ class Desk:
         if order is None or order.withdrawn:
             return None
         if order.failure:
-            return Status(failure=order.failure)
+            # A failure that nobody collected must not greet the next to ask.
+            return Status(failure=order.failure) if now < order.until else None
         jobs = {k: line.jobs[k] for k in order.shares if k in line.jobs and not has_result(k)}
         if not jobs:
             return Status()

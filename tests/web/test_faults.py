@@ -14,7 +14,7 @@ from qvar_web import store
 from qvar_web.jobs import process
 from qvar_web.jobs.board import DiskBoard
 from qvar_web.jobs.desk import Desk
-from qvar_web.jobs.failures import DISK_FULL, NO_WORKER
+from qvar_web.jobs.failures import DISK_FULL, KILLED, NO_WORKER
 from qvar_web.jobs.line import Line
 from qvar_web.jobs.local import LocalCrew
 from qvar_web.jobs.runner import Runner
@@ -163,6 +163,16 @@ def test_an_order_that_no_worker_takes_ends_in_a_message(monkeypatch):
 
     # The first pause stands for an outage, after which a worker gets its full minute to start.
     assert [failure_after(seconds) for seconds in range(100, 176, 15)] == [None] * 5 + [NO_WORKER]
+
+
+def test_a_failure_that_nobody_collected_lapses(monkeypatch):
+    desk, [request] = Desk(IdleCrew(), Settings()), data_requests(1)
+    desk.place("order", [request])
+    desk.crew.board.edit(lambda line: line.finish(request.key, KILLED))
+    assert desk.status("order").failure == KILLED
+    later = time.time() + 3600
+    monkeypatch.setattr(time, "time", lambda: later)
+    assert desk.status("order") is None
 
 
 def test_a_damaged_queue_is_made_anew(state_folder):

@@ -35,9 +35,7 @@ TABLES = {
         "Each scenario's label, source and span, and its mean cost in $ billion a year.",
         ("scenario", "label", "source", "start", "end", "yearly_cost"),
     ),
-    "concentration": Table(
-        "CO₂ in ppm. For `history`, as observed over the sample.", ("scenario", "month", "ppm")
-    ),
+    "concentration": Table("CO₂ in ppm. For `history`, as observed.", ("scenario", "month", "ppm")),
     "costs": Table(
         "The expected cost in $ billion of each whole year from the start, named for the year in "
         "which it ends, and the band that holds `level` of the draws.",
@@ -48,7 +46,7 @@ TABLES = {
         ("scenario", "x", "density"),
     ),
     "examples": Table(
-        "The draw with the median total cost, in $ billion. For `history`, the whole sample.",
+        "The draw with the median total cost, in $ billion. For `history`, as observed.",
         ("scenario", "month", "cost"),
     ),
     "fit": Table(

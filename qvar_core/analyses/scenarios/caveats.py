@@ -56,10 +56,14 @@ def _beyond_the_sample(
         if (outside := yearly["outside"].max()) > _OUTSIDE:
             last = yearly["estimate"].groupby("scenario").last()
             furthest = (last - values.mean()).abs().idxmax()
+            low, high, mean = (
+                f"{value:.3g}".replace("-", "−")
+                for value in (values.min(), values.max(), last[furthest])
+            )
             findings.append(
-                f"{variable.label}: up to {outside:.0%} of paths lie outside {values.min():.3g} to "
-                f"{values.max():.3g}, and the mean goes to {last[furthest]:.3g} by "
-                f"{future[furthest].periods[-1].year} under {future[furthest].label}."
+                f"{variable.label}: up to {outside:.0%} of paths lie outside {low} to {high}, and "
+                f"the mean goes to {mean} by {future[furthest].periods[-1].year} under "
+                f"{future[furthest].label}."
             )
     if findings:
         yield Notice(

@@ -6,6 +6,7 @@ import pandas as pd
 from qvar_core.analyses.scenarios.setting import Course, Setting
 from qvar_core.arrays import Floats
 from qvar_core.bootstrap import percentile_interval
+from qvar_core.climate.concentration import observed_in
 from qvar_core.climate.density import average_density
 from qvar_core.climate.gamma_zero import PARAMETERS, yearly_totals
 from qvar_core.parallel import random_stream
@@ -83,9 +84,12 @@ def cost_tables(
 
 
 def _series(setting: Setting, course: Course, costs: Floats) -> dict[str, pd.DataFrame]:
-    """CO₂, and the draw with the median total cost. History shows the whole sample."""
+    """CO₂, and the draw with the median total cost. History runs on to the scenarios' start."""
     if course.co2 is None:
-        periods, ppm, example = setting.sample.frame.index, setting.ppm, setting.costs
+        first, last = setting.sample.frame.index[[0, -1]]
+        seen = setting.sample.data.frame[setting.names[0]][first : max(last, setting.origin[0])]
+        periods, example = seen.index, setting.billions * seen.to_numpy()
+        ppm = observed_in(setting.co2["co2_ppm"], periods)
     else:
         periods, ppm = course.periods, course.co2.ppm
         example = costs[np.argsort(costs.sum(axis=1), kind="stable")[len(costs) // 2]]

@@ -94,14 +94,14 @@ class Setting:
     def course(self, name: str) -> Course:
         if name == HISTORY:
             return self._history()
-        origin, start = self._origin
+        origin, start = self.origin
         periods = pd.period_range(origin + 1, periods=self.horizon)
         pathway = self.spec.pathways(first_year=periods[0].year)[name]
         co2 = project(pathway, self.co2["co2_trend_ppm"], periods, _remembered_cycle)
         return Course(name, pathway.label, pathway.source, periods, start, co2=co2)
 
     @cached_property
-    def _origin(self) -> tuple[pd.Period, Floats]:
+    def origin(self) -> tuple[pd.Period, Floats]:
         return history_to(self.sample, self.spec.origin, self.spec.lags, "origin")
 
     def _history(self) -> Course:

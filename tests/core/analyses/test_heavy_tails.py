@@ -5,7 +5,16 @@ from statsmodels.tsa.api import VAR
 
 from qvar_core import InputError, run
 from qvar_core.analyses._shared.reuse import MemoryShelf, use_shelf
-from replication._heavy_tail_design import MIXING, SLOPES, autoregress, draw_shocks
+from qvar_core.analyses.heavy_tails.effects import find_structure
+from qvar_core.analyses.heavy_tails.keys import HeavyTailsSpec
+from replication._heavy_tail_design import (
+    MIXING,
+    SLOPES,
+    amari_distance,
+    autoregress,
+    comparable_mixing,
+    draw_shocks,
+)
 
 QUICK = {"replications": 10, "permutations": 19, "starts": 2, "horizon": 3}
 
@@ -87,6 +96,19 @@ def test_a_full_mixing_matrix_and_its_dynamics_are_found_in_own_data(save):
     truth = [np.linalg.matrix_power(SLOPES, h) @ [1, 1, 0] for h in range(3)]
     for method in ("ica", "lp"):
         np.testing.assert_allclose(responses(result, method), truth, atol=0.12)
+
+
+@pytest.mark.slow
+def test_the_default_filter_and_starts_recover_the_mixing_matrix_as_well_as_the_paper(save):
+    truth, distances = MIXING["NLT"], []
+    for seed in range(200):
+        spec = HeavyTailsSpec.parse({"data": save(simulated("NLT", seed)), "lags": 1})
+        mixing = comparable_mixing(find_structure(spec).found.unmixing, truth)
+        distances.append(amari_distance(abs(mixing), truth))
+    print(np.mean(distances), np.median(distances))
+    # Table 1's means for this design run from 0.09 to 0.21.
+    assert np.median(distances) < 0.21
+    assert np.mean(distances) < 0.3
 
 
 def test_a_wrong_ordering_is_rejected_and_the_disaster_is_found_wherever_it_stands(save):

@@ -114,6 +114,7 @@ def test_starts_at_the_end_of_the_data_with_the_fit_unchanged(default):
     first = later.tables["concentration"].iloc[0]
     assert (first["month"], first["ppm"]) == ("2025-01", pytest.approx(424.49))
     assert list(cells(later, "costs", scenario="constant-co2")["year"]) == [2025, 2026]
+    assert cells(later, "concentration", scenario="history")["month"].iloc[-1] == "2024-12"
     assert later.tables["fit"].equals(default.tables["fit"])
     rate = cells(later, "forecasts", scenario="constant-co2", variable="fed_funds", horizon=1)
     assert rate["estimate"].item() == pytest.approx(4.48, abs=0.3)

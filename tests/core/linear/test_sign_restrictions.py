@@ -113,4 +113,7 @@ def test_a_known_answer_falls_inside_the_bands():
 
 @pytest.mark.slow
 def test_the_bands_cover_as_often_as_they_say():
-    assert coverage(300, 300) == pytest.approx([0.9, 0.9], abs=0.05)
+    varx, svar = coverage(300, 300)
+    assert varx == pytest.approx(0.9, abs=0.03)
+    # A posterior band need not be exact, and true signs rule out draws only on the wrong side.
+    assert 0.87 < svar < 0.98
