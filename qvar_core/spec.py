@@ -9,7 +9,7 @@ import os
 import types
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Annotated, Any, Literal, Self, Union, get_args, get_origin
+from typing import Annotated, Any, ClassVar, Literal, Self, Union, get_args, get_origin
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
@@ -57,6 +57,8 @@ class Spec(BaseModel):
     """Frozen settings. Validators raise `InputError` or `ValueError` with a full sentence."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+    # Keys of related analyses that change nothing here, taken so that one set serves them all.
+    idle_keys: ClassVar[tuple[str, ...]] = ()
 
     @classmethod
     def declared(cls) -> dict[str, Key]:
@@ -65,6 +67,7 @@ class Spec(BaseModel):
     @classmethod
     def parse(cls, values: Mapping[str, Any]) -> Self:
         """Read text or Python values. Raises `InputError`, which names the first bad key."""
+        values = {name: value for name, value in values.items() if name not in cls.idle_keys}
         for name in values:
             if name not in cls.model_fields:
                 close = difflib.get_close_matches(name, cls.model_fields, n=1)
@@ -148,12 +151,17 @@ def accepted(name: str, field: FieldInfo) -> str:
         return ("any of " if declared.is_list else "one of ") + ", ".join(declared.options)
     noun = {bool: "true or false", int: "a whole number", float: "a number"}.get(declared.kind, "")
     words = {"ge": "of at least", "gt": "above", "le": "at most", "lt": "below"}
-    limits = _limits(field)
-    bounds = " and ".join(f"{words[rule]} {limits[rule]:,}" for rule in words if rule in limits)
+    limits = {rule: _limit_text(limit) for rule, limit in _limits(field).items()}
+    bounds = " and ".join(f"{words[rule]} {limits[rule]}" for rule in words if rule in limits)
     if "ge" in limits and "le" in limits:
-        bounds = f"from {limits['ge']:,} to {limits['le']:,}"
+        bounds = f"from {limits['ge']} to {limits['le']}"
     several = ", or several with commas" if declared.is_list and noun else ""
     return f"{noun} {bounds}".strip() + several
+
+
+def _limit_text(limit: float) -> str:
+    """Four digits may be a year, and so get no comma."""
+    return f"{limit:,.15g}" if abs(limit) >= 10_000 else f"{limit:g}"
 
 
 def _describe(name: str, field: FieldInfo) -> Key:

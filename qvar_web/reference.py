@@ -29,6 +29,7 @@ def _analysis(analysis: Analysis[Any], shared: dict[str, Key]) -> list[str]:
     keys = analysis.spec.declared().values()
     common = ", ".join(f"`{key.name}`" for key in keys if shared.get(key.name) == key)
     own = [key for key in keys if shared.get(key.name) != key]
+    idle = ", ".join(f"`{name}`" for name in analysis.spec.idle_keys)
     tables = [
         f"| `{name}` | {', '.join(table.columns)}{', …' if table.wide else ''} | {table.about} |"
         for name, table in analysis.tables.items()
@@ -36,6 +37,7 @@ def _analysis(analysis: Analysis[Any], shared: dict[str, Key]) -> list[str]:
     return [
         f"## `{analysis.name}`\n\n{analysis.about}\n",
         *([f"Shared keys: {common}.\n"] if common else []),
+        *([f"Also taken, with no effect here: {idle}.\n"] if idle else []),
         *(_keys(analysis.spec, own) if own else []),
         "| table | columns | what it holds |\n|---|---|---|",
         *tables,

@@ -11,7 +11,11 @@ from qvar_core.progress import Progress
 from qvar_core.result import Result
 
 
-def compute(spec: SampleSpec, progress: Progress) -> Result:
+class DataSpec(SampleSpec):
+    idle_keys = ("lags", "grid", "disaster_grid", "tails", "paths", "horizon", "seed")
+
+
+def compute(spec: DataSpec, progress: Progress) -> Result:
     sample = spec.sample()
     kept = sample.frame[~sample.skipped]
     series = sample.frame.reset_index(drop=True)
@@ -48,7 +52,7 @@ def _normal_quantiles(disasters: pd.Series) -> pd.DataFrame:
 ANALYSIS = Analysis(
     name="data",
     about="The series, their moments and the largest disasters.",
-    spec=SampleSpec,
+    spec=DataSpec,
     compute=compute,
     tables={
         "series": Table("The sample, a column per variable.", ("month",), wide=True),

@@ -31,6 +31,8 @@ _FASTEST_GROWTH = 20.0
 
 
 class ModelCheckSpec(ModelSpec):
+    idle_keys = ("paths", "horizon")
+
     level: float = key(
         0.9, "Band coverage", "The share of samples whose band holds the truth.", ge=0.5, le=0.999
     )

@@ -30,6 +30,8 @@ _FEWEST_ROWS = 30
 
 
 class SpecificationSpec(ModelSpec):
+    idle_keys = ("paths", "horizon")
+
     replications: int = key(
         1000,
         "Bootstrap refits",

@@ -65,8 +65,8 @@ def _findings(page: Page | CustomPage, glossary: Glossary, central: bool) -> lis
     findings = page.findings(answer.view)
     body = [drawing.paragraph(text) for text in (findings if central else findings[:1])]
     if count := len(result.notices):
-        caveats = f"Its page has {count} {'caveat' if count == 1 else 'caveats'} to read before quoting this."
-        body.append(html.P(caveats, className="note"))
+        caveats = f"{count} caveat" + "s" * (count > 1)
+        body.append(html.P(f"Read its page's {caveats} before quoting this.", className="note"))
     if central:
         blocks = (block for section in answer.sections() for block in section.blocks)
         body.append(drawing.chart(next(block for block in blocks if isinstance(block, Chart))))

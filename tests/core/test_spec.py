@@ -72,3 +72,16 @@ def test_any_text_in_any_key_is_read_or_refused_by_name(name, text):
         except InputError as error:
             outcome = error.key in analysis.spec.model_fields
         assert outcome, key_name
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["data", "model", "responses", "event", "scenarios", "specification", "robustness", "backtest"],
+)
+def test_one_set_of_keys_serves_every_analysis_of_the_quantile_var(name):
+    sample = {"data": "us", "variables": "disaster_cost,growth", "skip": "2001-09"}
+    model = {"lags": 2, "grid": "0.1:0.9:9", "disaster_grid": "0.3:0.9:7", "tails": "paper"}
+    shared = sample | model | {"start": "1985-01", "end": "2015-12"}
+    spec = find_analysis(name).spec.parse(shared | {"paths": 500, "horizon": 12, "seed": 3})
+    assert spec.start == "1985-01"
+    assert getattr(spec, "paths", 500) == 500
