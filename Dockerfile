@@ -7,7 +7,7 @@ COPY requirements.txt /source/
 # The libraries' own tests and source maps are never read by a server.
 RUN pip install -r /source/requirements.txt \
     && cd /opt/qvar/venv/lib/python3*/site-packages \
-    && find pandas scipy statsmodels sympy numba arch -type d -name tests -prune -exec rm -r {} + \
+    && find pandas scipy statsmodels numba arch -type d -name tests -prune -exec rm -r {} + \
     && find . -name '*.js.map' -delete
 COPY . /source
 RUN pip install --no-deps /source && pip check && pip uninstall --yes pip

@@ -50,7 +50,7 @@ class LinearFits:
         impact, errors = self._impact(impulse), np.zeros((fits, horizon, size))
         without = self.forecast(history, errors)
         for period, amount in enumerate(sizes[:horizon]):
-            expected = 0.0
+            expected: Floats | float = 0.0
             if impulse == 0:
                 expected = self.forecast(history, errors[:, : period + 1])[:, period, :1]
             errors[:, period] = (amount - expected) * impact

@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from qvar_core.arrays import Floats
 from qvar_core.errors import InputError
 from qvar_core.quantile.simulation import simulate
 from qvar_core.quantile.system import System
@@ -22,7 +23,7 @@ def lyapunov_exponent(
     # A gap between two paths follows the system without its constants.
     tables = tuple(np.hstack([0 * table[:, :1], table[:, 1:]]) for table in system.tables)
     gaps, periods = replace(system, tables=tables), max(_PERIODS_A_ROUND, system.lags)
-    state = np.random.default_rng(seed).standard_normal((paths, system.lags, system.size))
+    state: Floats = np.random.default_rng(seed).standard_normal((paths, system.lags, system.size))
     growth = np.zeros((rounds, paths))
     for index in range(rounds):
         state = simulate(gaps, state, paths, periods, seed * rounds + index)[:, -system.lags :]

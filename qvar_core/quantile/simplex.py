@@ -107,8 +107,8 @@ def _watch(v: Vertex, every: Rows, near: Rows, count: int, wanted: int) -> int:
             _seat(v, every, near, row, count)
             count += 1
     for at in range(count):
-        row = np.uintp(near.link[at])
-        near.side[at], near.distance[at] = every.side[row], every.distance[row]
+        seated = np.uintp(near.link[at])
+        near.side[at], near.distance[at] = every.side[seated], every.distance[seated]
     for row in v.basis:
         near.side[place[row]] = 0.0
     return count

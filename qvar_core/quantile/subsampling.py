@@ -4,6 +4,7 @@ They are drawn with replacement. An *error* is how far a subsample's statistic l
 all paths.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -49,7 +50,7 @@ class Subsamples:
     """
 
     strata: list[slice]
-    members: list[Ints]
+    members: Sequence[Ints]
     lower: Ints
     upper: Ints
     shares: Floats

@@ -96,7 +96,7 @@ ANALYSIS = Analysis(
             ("variable", "test", "statistic", "p_value", "lags"),
         ),
         "lag_selection": Table(
-            "The VARX's AIC, HQ, SC and FPE, for orders up to 4 that leave two years a coefficient.",
+            "The VARX's AIC, HQ, SC and FPE, for orders to 4 that leave two years a coefficient.",
             ("block", "lags", "criterion", "value", "chosen"),
         ),
         "variables": VARIABLES_TABLE,
