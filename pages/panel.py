@@ -56,6 +56,11 @@ def with_truth(view: View, method: str) -> str:
     return f" The true impact is {signed(truth.iloc[0])}." if len(truth) else ""
 
 
+def market_period(view: View) -> str:
+    """The authors' indexes come lagged; the simulated panel's do not."""
+    return "the same quarter's" if view.spec.is_simulated else "last year's"
+
+
 def findings(view: View) -> list[str]:
     where = "In a simulated panel" if view.spec.is_simulated else "In your panel"
     said = []
@@ -73,16 +78,24 @@ def findings(view: View) -> list[str]:
         others = view.rows("restrictions", horizon=1).query("restriction not in (@rule, 'impact')")
         unclear = "" if iv["low"] * iv["high"] > 0 else ", which includes no effect"
         opening = "In the IV-VAR, a shock" if said else f"{where}, the IV-VAR finds that a shock"
+        claim = (
+            f"{opening} to uncertainty {moves(iv['estimate'])} on impact "
+            f"({percent(view.spec.level)} band {signed(iv['low'])} to {signed(iv['high'])}"
+            f"{unclear}), if {RULE_LABELS[rule].lower()}"
+        )
+        if rule == "impact":
+            claim = (
+                f"{'The' if said else f'{where}, the'} IV-VAR assumes, and does not estimate, that "
+                f"a shock to uncertainty {moves(iv['estimate'])} on impact"
+            )
         said.append(
-            f"{opening} to uncertainty {moves(iv['estimate'])} ({percent(view.spec.level)} band "
-            f"{signed(iv['low'])} to {signed(iv['high'])}{unclear}), if {RULE_LABELS[rule].lower()}"
-            f"; another restriction fits as well and gives {signed(others['estimate'].iloc[0])}."
-            f"{with_truth(view, 'iv')}"
+            f"{claim}; another restriction fits as well and gives "
+            f"{signed(others['estimate'].iloc[0])}.{with_truth(view, 'iv')}"
         )
     if len(rows := view.rows("regressions", method="iv", term="uncertainty")):
         row = rows.iloc[0]
         said.append(
-            "In the IV regression, a standard deviation more of last year's uncertainty "
+            f"In the IV regression, a standard deviation more of {market_period(view)} uncertainty "
             f"{moves(row['estimate'])} (standard error {number(row['std_error'])})."
         )
     return said or ["These data give no estimate of what uncertainty does; the notes say why."]
@@ -120,7 +133,7 @@ def regressions_section(view: View) -> Section:
         f"disasters explain. {agreement} The sample has {sample_words(view, 'regressions')}.",
         [
             Listing(
-                titled(view, "Growth on last year's markets"),
+                titled(view, f"Growth on {market_period(view)} markets"),
                 crossed(second, methods, second["term"].map(NAMES), "Method"),
                 ["regressions"],
                 "Percentage points per standard deviation. Standard errors, in brackets, are "

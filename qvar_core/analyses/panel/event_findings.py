@@ -102,7 +102,8 @@ def _report_baseline(spec: PanelSpec, fitted: EventVAR, admitted: Arrays, found:
         found.add("event_responses", rows)
         if shock == UNCERTAINTY:
             found.add("responses", rows, method="events")
-    if spec.is_simulated:
+    # With lagged markets the VAR's shocks are not those that generated the panel.
+    if spec.is_simulated and not spec.market_lag:
         truth = true_event_responses(fitted.scales, spec.horizon).T
         rows = tidy({"variable": VARIABLES, "horizon": range(1, spec.horizon + 1)}, value=truth)
         found.add("truth", rows, method="events")
@@ -130,10 +131,11 @@ def _warn(
                 f"The event VAR's sample has no {DISASTER_LABELS[kind].lower()}, so their "
                 "restrictions are not applied."
             )
-    if 0 < min(counts["revolution"], counts["coup"]) < _FEW_EVENTS:
+    used = {k: counts[k] for k in ("revolution", "coup") if k in spec.events and counts[k]}
+    if used and min(used.values()) < _FEW_EVENTS:
+        events = " and ".join(f"{count} {kind}{'s' * (count > 1)}" for kind, count in used.items())
         found.warn(
-            f"The event VAR's bounds rest on {counts['revolution']} revolutions and "
-            f"{counts['coup']} coups, and make no allowance for sampling error."
+            f"The event VAR's bounds rest on {events}, and make no allowance for sampling error."
         )
     if not fitted.var.is_stable:
         found.warn(UNSTABLE.format(method="event VAR"))

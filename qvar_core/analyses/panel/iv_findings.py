@@ -49,9 +49,12 @@ def find_iv_var(spec: PanelSpec, panel: CountryPanel, found: Findings, progress:
     if spec.is_simulated:
         truth = true_iv_responses(stacked.scales, stacked.shock_size, spec.horizon)
         found.add("truth", tidy(axes, value=truth.T), method="iv")
+    assumption = RULE_LABELS[spec.restriction].lower()
+    if spec.restriction == "impact":
+        assumption = f"the impact on growth is {spec.impact:g} points".replace("-", "−")
     found.warn(
         "Disasters alone do not pin down the IV-VAR: impacts of either sign fit equally well. "
-        f"Its answer holds only if you accept that {RULE_LABELS[spec.restriction].lower()}."
+        f"Its answer holds only if you accept that {assumption}."
     )
     if not fitted.var.is_stable:
         found.warn(UNSTABLE.format(method="IV-VAR"))

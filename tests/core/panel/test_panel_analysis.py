@@ -77,6 +77,14 @@ def test_a_kind_of_disaster_that_never_occurs_drops_out(own):
     assert any("has no coups" in warning for warning in result.warnings)
 
 
+def test_the_bounds_are_said_to_rest_only_on_the_events_used(own):
+    file = own(lambda frame: frame.drop(columns=[*INSTRUMENTS]))
+    result = run("panel", **SMALL, data=file, events="revolution", start="1984")
+    (warning,) = (text for text in result.warnings if "bounds rest on" in text)
+    assert "revolutions, and make" in warning
+    assert "coup" not in warning
+
+
 @pytest.mark.parametrize(
     ("edit", "keys", "blamed", "message"),
     [
