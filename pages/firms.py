@@ -38,6 +38,10 @@ AGGREGATES = {
     "productivity": ("Measured productivity", "% from baseline"),
 }
 CREDIT = "Published figures are from Baker, Bloom and Terry (2024)."
+GROWTH_UNITS = (
+    "As in the authors' programs, growth is per quarter in the models and over four quarters in "
+    "the world's data. Multiply the models' two growth rows by four to compare like with like."
+)
 # In percent of output.
 NEGLIGIBLE = 0.01
 STATES = {"low": ("Calm", BLUE), "high": ("High uncertainty", RED)}
@@ -73,11 +77,15 @@ def findings(view: View) -> list[str]:
             )
         )
     effect = view.rows("moments", moment="macro_growth_uncertainty").iloc[0]
-    target = "the fitted panel" if view.spec.estimate == "simulated" else "the world's data"
+    against = f", against {signed(effect['target'])} in the fitted panel"
+    if view.spec.estimate != "simulated":
+        against = (
+            f". That is {signed(4 * effect['model'])} over four quarters, against "
+            f"{signed(effect['target'])} in the world's data"
+        )
     said.append(
         f"With disasters as instruments, the simulated countries give {signed(effect['model'])} "
-        f"points of growth per standard deviation of uncertainty, against "
-        f"{signed(effect['target'])} in {target}."
+        f"points of quarterly growth per standard deviation of uncertainty{against}."
     )
     return said
 
@@ -200,15 +208,14 @@ def fit_section(view: View) -> Section:
     targeted = view.rows("moments", targeted=True)
     missed = int((targeted["t_statistic"].abs() > 2).sum())
     objective = view.value("statistics", "value", statistic="objective")
+    note = CREDIT if view.spec.estimate == "simulated" else f"{GROWTH_UNITS} {CREDIT}"
     return Section(
         "Does the model match the IV regressions?",
         f"It misses {missed} of the {len(targeted)} targeted coefficients by more than two "
         f"standard errors. Their squared gaps sum to {number(objective, 3)}.",
         [
             measure,
-            Listing(
-                "The paper's Table D2, panel A", frame, ["moments"], CREDIT, decimals(frame, 3)
-            ),
+            Listing("The paper's Table D2, panel A", frame, ["moments"], note, decimals(frame, 3)),
         ],
     )
 

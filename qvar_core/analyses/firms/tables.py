@@ -12,7 +12,8 @@ TABLES = {
     ),
     "moments": Table(
         "Table D2's IV coefficients: on the simulated panel, in the target, and in the authors' "
-        "model. The objective sums the squared gaps of those that are targeted.",
+        "model. The objective sums the squared gaps of those that are targeted. Growth is per "
+        "quarter in the models, and over four quarters in the published target.",
         (
             *("moment", "measure", "outcome", "term", "model", "std_error"),
             *("target", "target_error", "t_statistic", "targeted", "published_model"),
