@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from qvar_core.economy.calibration import anchor_of
 from qvar_web.ui import kit
 from qvar_web.ui.controls import Control
 from qvar_web.ui.kit import Chart, Line, Listing, Page, Panel, Points, Rule, Section, View
@@ -68,6 +69,20 @@ def _range_name(view: View) -> str:
     return f"{kit.percent(view.spec.level)} of histories"
 
 
+def _patience(view: View) -> str:
+    """Patience falls only where the interest rate stays put as expected damage rises."""
+    if view.rows("climate")["climate"].nunique() < 2:
+        return ""
+    climates = view.spec.climates().values()
+    today, changed = (anchor_of(view.spec.calibration(name)).beta for name in climates)
+    if changed >= today:
+        return ""
+    return (
+        " As in the paper, the changed climate also makes households less patient, which adds to "
+        "the welfare loss."
+    )
+
+
 def _long_run(view: View) -> Section:
     is_fresh = view.spec.draws == "fresh"
     name = f"Mean, and {_range_name(view)}" if is_fresh else "The paper’s history"
@@ -88,8 +103,7 @@ def _long_run(view: View) -> Section:
             panels,
             ["climate"],
             "Averages over 225 simulated years. The ranges show luck with disasters, not doubt "
-            "about the model. The paper’s changed climate also makes households less patient, "
-            "which adds to the welfare loss.",
+            f"about the model.{_patience(view)}",
             columns=3,
             height=220,
         ),
@@ -192,7 +206,9 @@ def _checks(view: View) -> Section:
             steady,
             ["steady_state"],
             "Quarterly levels in the model’s own units, without the trend; hours and the tax rate "
-            "are fractions. The anchor is the steady state without risk.",
+            "are fractions. The anchor is the authors’ steady state without risk. Its hours bear "
+            "the consumption tax and the simulated ones do not, so the gap between the two is not "
+            "the effect of risk alone.",
         ),
     ]
     return Section("How accurate is the solution?", "", blocks, folded=True)

@@ -38,6 +38,12 @@ def test_a_climate_experiment_is_set_beside_today_and_the_published_values():
     assert frame["Published"][0] == -2.66
 
 
+@pytest.mark.parametrize(("country", "falls"), [("average", True), ("HTI", False)])
+def test_patience_is_said_to_fall_with_the_climate_only_where_it_does(country, falls):
+    chart = PAGE.sections(view_of(country=country))[0].blocks[0]
+    assert ("less patient" in chart.note) == falls
+
+
 @pytest.mark.parametrize("table", ["aid", "climate", "responses"])
 def test_the_page_stands_without_cases_that_have_no_solution(table):
     view = view_of()

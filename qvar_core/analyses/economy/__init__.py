@@ -137,11 +137,8 @@ def _outcomes(country: Arrays, peer: Arrays, level: float) -> pd.DataFrame:
 
 
 def _climates(spec: EconomySpec, peer: Arrays, notices: list[Notice]) -> pd.DataFrame:
-    """The changed climate is the experiment's own, or else the paper's full change."""
-    is_changed = spec.calibration() != spec.calibration("baseline")
-    climates = {"today": "baseline", "changed": spec.experiment if is_changed else "climate"}
     rows = []
-    for climate, experiment in climates.items():
+    for climate, experiment in spec.climates().items():
         try:
             calibration = spec.calibration(experiment)
             run = simulated(calibration, spec.order, spec.histories())

@@ -5,12 +5,14 @@ from collections.abc import Iterator
 import pandas as pd
 
 from qvar_core.analyses.economy.spec import EconomySpec
-from qvar_core.economy.calibration import Calibration
+from qvar_core.economy.calibration import Calibration, anchor_of
 from qvar_core.economy.experiments import countries
 from qvar_core.result import Notice
 
 # Mean log₁₀ Euler error above which a solution is too rough to quote without a warning.
 _ACCURATE = -3.0
+# The discount factors of the paper's own two economies are 0.0004 apart.
+_LIKE_PATIENCE = 5e-4
 
 
 def caveats(spec: EconomySpec, tables: dict[str, pd.DataFrame]) -> Iterator[Notice]:
@@ -35,6 +37,13 @@ def caveats(spec: EconomySpec, tables: dict[str, pd.DataFrame]) -> Iterator[Noti
             "damage rises, which makes households less patient. That lowers investment and adds "
             "to the welfare loss. Set the world interest rate to try another assumption."
         )
+    own, peers = (anchor_of(each).beta for each in (calibration, spec.peer()))
+    if (spec.interest or spec.peer_interest) and abs(own - peers) > _LIKE_PATIENCE:
+        yield Notice(
+            f"At these interest rates the country is {'more' if own > peers else 'less'} patient "
+            f"than its peer (discount factors of {own:.4f} and {peers:.4f}). That opens gaps in "
+            "welfare, debt and investment which disasters do not cause."
+        )
     if calibration.grants:
         yield Notice(
             "The paper does not give the level of grants; it is fitted here to two published "
@@ -42,10 +51,13 @@ def caveats(spec: EconomySpec, tables: dict[str, pd.DataFrame]) -> Iterator[Noti
             "those of the net cost shown, not of the larger sum that the paper counts."
         )
     if spec.draws == "published":
+        by_spending = (
+            " GDP is measured as the authors do, from spending, which adds approximation error to "
+            "the GDP and debt rows."
+        )
         yield Notice(
             "This is one simulated history, which had a quarter fewer disasters than expected in "
-            "the paper's baseline. GDP is measured as the authors do, from spending, which adds "
-            "approximation error to the GDP and debt rows.",
+            f"the paper's baseline.{by_spending if calibration.net_imports > 0 else ''}",
             "Average over fresh histories",
             {"draws": "fresh"},
         )

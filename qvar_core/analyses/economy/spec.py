@@ -145,8 +145,8 @@ class EconomySpec(Spec):
     interest: float | None = key(
         None,
         "World interest rate",
-        "It also sets households' patience. If empty, the authors' 0.0184, rising to their "
-        "peer's 0.0213 as expected damage falls to the peer's.",
+        "For the country, not its peer. It also sets households' patience. If empty, the authors' "
+        "0.0184, rising to their peer's 0.0213 as expected damage falls to the peer's.",
         unit="fraction, a quarter",
         gt=0,
         le=0.1,
@@ -345,6 +345,11 @@ class EconomySpec(Spec):
         disasters = EXPERIMENTS[climate or self.experiment].disasters(*self.disasters_today())
         chosen = Calibration(**{**EXPERIMENTS[self.experiment].settings, **given, **disasters})
         return _with_interest(chosen.simplified(), self.interest)
+
+    def climates(self) -> dict[str, str]:
+        """The experiments for `today` and a `changed` climate: this one's, or else the paper's."""
+        is_changed = self.calibration() != self.calibration("baseline")
+        return {"today": "baseline", "changed": self.experiment if is_changed else "climate"}
 
     def peer(self) -> Calibration:
         peer = replace(

@@ -88,6 +88,13 @@ def test_a_country_like_its_peer_has_no_gap():
     assert estimates(result).to_numpy() == pytest.approx(0, abs=1e-9)
 
 
+def test_a_gap_that_comes_from_patience_is_pointed_out():
+    alone = run("economy", interest=0.015, **QUICK)
+    assert any("more patient than its peer" in text for text in alone.warnings)
+    matched = run("economy", interest=0.015, peer_interest=0.0175, **QUICK)
+    assert not any("patient than its peer" in text for text in matched.warnings)
+
+
 def test_what_was_solved_before_changes_no_digit():
     with use_shelf(MemoryShelf()):
         first = run("economy", damage=0.05, grants=10, **QUICK)
