@@ -65,10 +65,11 @@ _SOURCES = {
 
 def standard_name(name: str) -> str:
     """`Tax revenue` as `tax`, `Nd` as `disaster`. A name that is none of ours stays as it is."""
-    plain = re.sub(r"\W+", "_", name.strip().lower()).strip("_")
-    stem = plain.removesuffix("_growth")
+    stem = _plain(name).removesuffix("_growth")
     known = _ALIASES.get(stem, stem)
-    return known if known in (*LABELS, DUMMY, "cpi", "gdp_nominal") else name
+    # The growth of prices or of nominal GDP cannot stand in for the level that deflates.
+    ours = LABELS if _is_rate(name) else (*LABELS, DUMMY, "cpi", "gdp_nominal")
+    return known if known in ours else name
 
 
 @cache
@@ -109,7 +110,7 @@ def growth_rates(data: DataSet, units: Units | None) -> DataSet:
     if (period := period_name(data.frame.index)) != "year":
         raise InputError(f"These data come by {period}. Give one row a year.", "data")
     frame, given = _renamed(data.frame.dropna(axis=1, how="all"))
-    rates = [name for name in LABELS if name in frame and given[name].lower().endswith("growth")]
+    rates = [name for name in LABELS if name in frame and _is_rate(given[name])]
     levels = [name for name in LABELS if name in frame and name not in rates]
     told = []
     if units is None:
@@ -143,12 +144,20 @@ def growth_rates(data: DataSet, units: Units | None) -> DataSet:
     )
 
 
+def _plain(name: str) -> str:
+    return re.sub(r"\W+", "_", name.lower()).strip("_")
+
+
+def _is_rate(name: str) -> bool:
+    return _plain(name).endswith("_growth")
+
+
 def _renamed(frame: pd.DataFrame) -> tuple[pd.DataFrame, dict[str, str]]:
     """With standard names, and each one's own spelling. A growth rate beats its level."""
     given: dict[str, str] = {}
-    for column in sorted(frame, key=lambda name: name.lower().endswith("growth")):
+    for column in sorted(frame, key=_is_rate):
         name = standard_name(column)
-        if name in given and column.lower().endswith("growth") == given[name].endswith("growth"):
+        if name in given and _is_rate(column) == _is_rate(given[name]):
             raise InputError(
                 f"“{given[name]}” and “{column}” both stand for {name}. Keep one.", "data"
             )

@@ -52,7 +52,8 @@ def caveats(
     if any(2020 in sample.frame.index.year[~sample.skipped] for sample in samples):
         yield Notice(
             "The sample takes in 2020, when the pandemic hit small states harder than most "
-            "disasters do. It counts here as an ordinary year, and widens the bands."
+            "disasters do. It counts here as an ordinary year, and can move the estimates as well "
+            "as their bands."
             if all(2020 not in block.disaster_years for block in blocks)
             else "2020 counts as a disaster year, so the pandemic's effect is mixed into a "
             "disaster's.",
@@ -70,6 +71,16 @@ def _of_block(spec: SmallStatesSpec, result: Estimates) -> Iterator[Notice]:
             f"Only {100 * share:.2g}% of draws meet the signs of the {block.name} block, so its "
             f"SVAR owes much more to those assumptions than to the data.{short}"
         )
+    varx = result.responses["varx"]
+    for variable, low, high in zip(block.sample.variables, varx.low[0], varx.high[0], strict=True):
+        sign = spec.sign(variable.name)
+        if (sign == "down" and low > 0) or (sign == "up" and high < 0):
+            yield Notice(
+                f"In the {block.name} block the data alone contradict a sign: “{variable.label}” "
+                f"is clearly {'higher' if low > 0 else 'lower'} in a disaster year. Before quoting "
+                "either method, check what else happened in and just before "
+                f"{', '.join(map(str, block.disaster_years))}."
+            )
     rows, terms = block.svar().regressors.shape
     if rows < 2 * terms:
         yield Notice(

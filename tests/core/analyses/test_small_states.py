@@ -7,7 +7,8 @@ from statsmodels.tsa.stattools import adfuller
 from qvar_core import InputError, run
 from qvar_core.analyses.small_states.keys import SmallStatesSpec
 from qvar_core.data.builtin import builtin_table
-from qvar_core.data.small_states import LABELS
+from qvar_core.data.small_states import LABELS, country_data, growth_rates
+from qvar_core.data.sources import open_data
 
 QUICK = {"replications": 20, "draws": 50}
 EFFECTS = dict(zip(LABELS, [-4, -5, -5, 6, 6, -8, -3, 4], strict=True))
@@ -171,6 +172,23 @@ def test_levels_and_shares_give_the_growth_rates_back(save, growth, units):
     for name in ("gdp", "capex"):
         assert path(result, "series", "value", variable=name) == pytest.approx(growth[name][1:])
     assert any("Your series were read as" in warning for warning in result.warnings)
+
+
+def test_a_growth_rate_is_known_by_its_name_and_never_deflates(save):
+    table = builtin_table("small_states").query("iso3 == 'JAM'").set_index("year")
+    own = table[["revenue", "gdp_nominal", "cpi"]].assign(
+        **{"GDP growth (%)": table["gdp_growth"]},
+        cpi_growth=table["inflation"],
+        nominal_gdp_growth=table["inflation"] + 9,
+    )
+    ours = growth_rates(open_data(str(save(own))), None).frame[["gdp", "revenue"]]
+    np.testing.assert_allclose(ours, country_data("JAM").frame[["gdp", "revenue"]])
+
+
+def test_a_sign_that_the_data_contradict_is_pointed_out(default):
+    warnings = analyse(country="BLZ", variables="gdp").warnings
+    assert any("“GDP growth” is clearly higher" in warning for warning in warnings)
+    assert not any("contradict" in warning for warning in default.warnings)
 
 
 def test_the_built_in_layout_can_be_uploaded(save, default):
