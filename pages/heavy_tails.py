@@ -62,6 +62,11 @@ def findings(view: View) -> list[str]:
         verdict += f"; they allow {standing or 'none'} of the {len(orderings)} orderings."
     if listed["rejected"] and not first["rejected"]:
         verdict += f" That {noun} comes first is not itself rejected ({first['p_value']:.3f})."
+    elif first["rejected"] and not listed["rejected"]:
+        verdict += (
+            f" But a test of the first place alone rejects that {noun} comes first "
+            f"({first['p_value']:.3f})."
+        )
     tail = "a heavy tail" if shock["kurtosis"] >= HEAVY_KURTOSIS else "no heavy tail"
     return [
         verdict,
@@ -210,6 +215,12 @@ def tail_section(view: View) -> Section:
         }
     )
     note = f"The index is read on the most extreme {percent(view.spec.tail_share)} of periods."
+    wanted = (view.spec.tail_share * rows["observations"]).round()
+    for row in rows[rows["extremes"] < wanted - 1].itertuples():
+        note += (
+            f" For {view.noun(row.variable)} it rests on only {row.extremes:.0f}: most periods "
+            "are alike, so small values count as extremes and the index is unreliable."
+        )
     return Section(
         "How heavy are the tails?",
         "The lower the tail index, the heavier the tail. Below 2 a series has no finite variance, "

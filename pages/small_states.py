@@ -8,7 +8,7 @@ from dash import html
 
 from qvar_core.analyses.small_states.blocks import open_country
 from qvar_core.analyses.small_states.keys import SmallStatesSpec
-from qvar_core.data.small_states import COUNTRIES, DUMMY, standard_name
+from qvar_core.data.small_states import COUNTRIES, DUMMY, LABELS, standard_name
 from qvar_core.spec import Key, as_text
 from qvar_web.ui.controls import Control
 from qvar_web.ui.kit import (
@@ -72,8 +72,8 @@ def decimal(value: float) -> str:
     return f"{value:.1f}".replace("-", "−")
 
 
-def move(change: float) -> str:
-    return f"{number(abs(change))} percentage points {'lower' if change < 0 else 'higher'}"
+def move(change: float, unit: str) -> str:
+    return f"{number(abs(change))} {unit} {'lower' if change < 0 else 'higher'}"
 
 
 def findings(view: View) -> list[str]:
@@ -84,19 +84,21 @@ def findings(view: View) -> list[str]:
     place = COUNTRIES[view.spec.country] if view.spec.data is None else "your country"
     noun, band = view.noun(lead["variable"]), f"{percent(view.spec.level)} band"
     clear = data["low"] * data["high"] > 0
+    unit = view.change_unit(lead["variable"])
+    data_move, signed_move = move(data["estimate"], unit), move(signed["estimate"], unit)
     alone = (
-        f"On the data alone, {noun} in {place} is {move(data['estimate'])} in a disaster year "
+        f"On the data alone, {noun} in {place} is {data_move} in a disaster year "
         f"({band} {number(data['low'])} to {number(data['high'])})"
         + ("." if clear else ", too uncertain to tell from no effect.")
     )
     if lead["basis"] == "assumed":
         assumed = (
-            f"If it is {ASSUMED[lead['sign']].lower()}, it is {move(signed['estimate'])}; that "
+            f"If it is {ASSUMED[lead['sign']].lower()}, it is {signed_move}; that "
             f"direction is the assumption, not a finding, and {number(100 * block['share'])}% of "
             "draws meet all the assumed signs."
         )
     else:
-        assumed = f"With its own sign left free, the SVAR has it {move(signed['estimate'])}."
+        assumed = f"With its own sign left free, the SVAR has it {signed_move}."
     years = in_words(block["disaster_years"].split(","))
     count = "a single disaster" if block["disasters"] == 1 else f"{block['disasters']} disasters"
     return [alone, assumed, f"Both rest on {count} in {block['observations']} years: {years}."]
@@ -146,6 +148,8 @@ def block_section(view: View, block: Any) -> Section:
             FALL: rows["falling"],
         }
     )
+    in_points = all(view.change_unit(name) == "percentage points" for name in rows["variable"])
+    units = "percentage points" if in_points else "each variable's own unit"
     return Section(
         HEADINGS[block.block],
         f"The VARX uses the data alone. The SVAR keeps only the draws that meet the assumed signs: "
@@ -165,7 +169,7 @@ def block_section(view: View, block: Any) -> Section:
                 "The disaster year: assumed, or from the data?",
                 frame,
                 ["impact", "responses"],
-                "In percentage points. A variable whose direction is not assumed still moves with "
+                f"In {units}. A variable whose direction is not assumed still moves with "
                 "the signs of the others.",
                 {FALL: lambda share: percent(share, 0)},
             ),
@@ -201,11 +205,16 @@ def projection_section(view: View) -> Section:
         "high": "High",
         "cumulative": "Gap so far",
     }
+    gap = (
+        "about the percent by which the level differs from the baseline's"
+        if lead["variable"].iloc[0] in LABELS
+        else "the sum of the yearly gaps from the baseline"
+    )
     numbers = Listing(
         f"{view.label(lead['variable'].iloc[0])} in numbers",
         lead[list(headings)].rename(columns=headings),
         ["projection"],
-        "The gap so far is about the percent by which the level differs from the baseline's.",
+        f"The gap so far is {gap}.",
         {heading: str if heading == "Year" else decimal for heading in headings.values()},
     )
     return Section(

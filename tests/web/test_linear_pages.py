@@ -1,5 +1,7 @@
 """The heavy-tails and small-states pages on results far from their defaults."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -62,3 +64,43 @@ def test_many_orderings_are_cut_to_the_listed_one_and_the_best():
 def test_small_states_findings_follow_the_result(keys, words):
     findings, _ = read(small_states.PAGE, **keys)
     assert words in findings
+
+
+def test_a_column_that_is_no_growth_rate_keeps_its_own_unit(tmp_path):
+    reserves = np.random.default_rng(0).normal(5000, 800, 30)
+    years = pd.RangeIndex(1990, 2020, name="year")
+    pd.DataFrame({"reserves": reserves}, years).to_csv(tmp_path / "own.csv")
+    keys = {"data": tmp_path / "own.csv", "variables": "reserves", "disasters": "1997,2004"}
+    findings, _ = read(small_states.PAGE, **keys)
+    assert "units of the data" in findings
+    assert "percentage points" not in findings
+
+
+@pytest.fixture(scope="module")
+def rare(tmp_path_factory):
+    """Damage in 8 months of 200."""
+    random, damage = np.random.default_rng(0), np.zeros(200)
+    damage[random.choice(200, 8, replace=False)] = random.pareto(1.2, 8)
+    months = pd.period_range("1990-01", periods=200, freq="M", name="month")
+    path = tmp_path_factory.mktemp("rare") / "own.csv"
+    pd.DataFrame({"damage": damage, "output": random.standard_t(5, 200)}, months).to_csv(path)
+    analysis = find_analysis("heavy-tails")
+    spec = analysis.spec.parse({**QUICK["heavy-tails"], "data": path})
+    return spec, analysis.run(spec)
+
+
+def test_a_tail_index_on_fewer_periods_than_asked_says_so(rare):
+    note = heavy_tails.tail_section(View(*rare)).blocks[1].note
+    assert "For damage it rests on only 7" in note
+    assert "output" not in note
+
+
+def test_a_rejected_first_place_is_said_even_if_the_ordering_passes(rare):
+    spec, result = rare
+    tables = {
+        **result.tables,
+        "independence": result.tables["independence"].assign(rejected=False),
+        "first": result.tables["first"].assign(rejected=True),
+    }
+    verdict = heavy_tails.findings(View(spec, replace(result, tables=tables)))[0]
+    assert "rejects that damage comes first" in verdict
