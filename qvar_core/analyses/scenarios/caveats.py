@@ -127,4 +127,4 @@ def _data(setting: Setting, history: Course) -> Iterator[Notice]:
 
 
 def _dollars(billions: float) -> str:
-    return f"${billions:,.0f} billion" if billions >= 100 else f"${billions:.2g} billion"
+    return f"${billions:,.0f} billion" if billions >= 10 else f"${billions:.2g} billion"

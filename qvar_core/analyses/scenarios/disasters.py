@@ -24,9 +24,7 @@ def link_tables(setting: Setting) -> dict[str, pd.DataFrame]:
     simulated = link.simulate(ppm, _CHECK_DRAWS, random_stream(setting.spec.seed, _CHECK_BRANCH))
     statistics = _statistics(simulated)
     low, high = percentile_interval(statistics, level)
-    years = setting.sample.frame.index.year[setting.linked]
-    # A year that the sample holds in part stands at its yearly rate.
-    weights = pd.get_dummies(years).pipe(lambda held: setting.per_year * held / held.sum())
+    weights = _year_weights(setting.sample.frame.index.year[setting.linked], setting.per_year)
     yearly_low, yearly_high = percentile_interval(simulated @ weights.to_numpy(), level)
     return {
         "fit": pd.DataFrame(
@@ -98,6 +96,18 @@ def _series(setting: Setting, course: Course, costs: Floats) -> dict[str, pd.Dat
         "concentration": pd.DataFrame({"month": month, "ppm": ppm}).dropna(),
         "examples": pd.DataFrame({"month": month, "cost": example}).dropna(),
     }
+
+
+def _year_weights(years: pd.Index, per_year: int) -> pd.DataFrame:
+    """A column per whole year, which sums its periods.
+
+    Costs bunch in a few months, so part of a year says little of its total. Only where no year is
+    whole do the parts stand in, at their yearly rate.
+    """
+    held = pd.get_dummies(years)
+    if (is_whole := held.sum() == per_year).any():
+        held = held.loc[:, is_whole]
+    return per_year * held / held.sum()
 
 
 def _statistics(costs: Floats) -> Floats:

@@ -237,3 +237,11 @@ def test_impossible_input_names_its_key_and_cause(keys, blamed, cause):
     with pytest.raises(InputError, match=cause) as refusal:
         run("scenarios", **STEADY | keys)
     assert refusal.value.key == blamed
+
+
+def test_only_whole_years_stand_as_observed_yearly_costs():
+    keys = {"start": "1980-07", "end": "2021-09", "skip": "2020-03:2020-12", "lags": 1}
+    years = run("scenarios", **STEADY, **keys).tables["fitted_costs"]
+    costs = us_data().frame["disaster_cost"]["1981":"2019"]
+    assert list(years["year"]) == list(range(1981, 2020))
+    np.testing.assert_allclose(years["observed"], costs.groupby(costs.index.year).sum())
