@@ -5,6 +5,13 @@ import pandas as pd
 from qvar_web.ui import kit
 from qvar_web.ui.kit import View
 
+BAD_WHEN_HIGH = ("inflation", "core_inflation", "claims", "uncertainty", "disaster_cost")
+_LEVELS = {
+    "growth": "the level of output",
+    "inflation": "the price level",
+    "core_inflation": "the core price level",
+}
+
 
 def is_disaster(view: View) -> bool:
     return bool(view.value("shock", "applied") == "set")
@@ -21,12 +28,7 @@ def subject(view: View, variable: str) -> str:
     """The variable in a sentence. Summed growth and inflation are levels."""
     if not view.spec.cumulative:
         return view.noun(variable)
-    levels = {
-        "growth": "the level of output",
-        "inflation": "the price level",
-        "core_inflation": "the core price level",
-    }
-    return levels.get(variable, f"summed {view.noun(variable)}")
+    return _LEVELS.get(variable, f"summed {view.noun(variable)}")
 
 
 def heading(view: View, variable: str) -> str:
@@ -60,10 +62,10 @@ def threshold(view: View) -> str:
 
 
 def bad_tail(view: View, variable: str) -> str:
-    """`lower` for activity and `upper` for prices; for anything else, the tail that moves more."""
+    """`lower` for activity, `upper` where high is bad, and otherwise the tail that moves more."""
     if variable in ("growth", "cfnai"):
         return "lower"
-    if variable in ("inflation", "core_inflation"):
+    if variable in BAD_WHEN_HIGH:
         return "upper"
     rows = view.rows("risk", variable=variable, measure="at_risk")
     return str(rows["tail"].iloc[rows["estimate"].abs().argmax()])
@@ -136,8 +138,11 @@ def _chance(view: View, variable: str) -> str:
     side = "below" if bad_tail(view, variable) == "lower" else "above"
     row = view.rows("chances", variable=variable, side=side).iloc[0]
     when = kit.period_words(view.value("shock", "month"))
+    what = subject(view, variable)
+    if view.spec.cumulative and variable in _LEVELS:
+        what = f"the change in {what} since {kit.period_words(view.value('shock', 'origin'))}"
     return (
-        f"The chance that {subject(view, variable)} comes in {side} {threshold(view)} in {when} is "
+        f"The chance that {what} comes in {side} {threshold(view)} in {when} is "
         f"{_odds(row['with_shock'])} with the {cause(view)}, against {_odds(row['without_shock'])} "
         "without."
     )

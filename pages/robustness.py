@@ -38,8 +38,8 @@ def _path(view: View, alternative: str, variable: str, statistic: str) -> pd.Dat
 
 
 def _tail(view: View, variable: str) -> str:
-    """The quantile nearest to the bad 5% tail: high for prices, and low for anything else."""
-    wanted = 0.95 if "inflation" in variable else 0.05
+    """The quantile nearest to the bad 5% tail: low, unless high values are known to be bad."""
+    wanted = 0.95 if "inflation" in variable or variable in words.BAD_WHEN_HIGH else 0.05
     return as_text(min(view.spec.quantiles, key=lambda quantile: abs(quantile - wanted)))
 
 
@@ -58,37 +58,59 @@ def _peak(view: View, variable: str) -> tuple[str, int]:
     return _tail(view, variable), int(baseline["horizon"].iloc[baseline["estimate"].abs().argmax()])
 
 
+def _same_unit(view: View, variable: str) -> list[str]:
+    """The alternatives whose sizes compare with the baseline's. CFNAI, an index, is not one."""
+    rows = view.rows("responses", stands_for=variable, statistic="mean", horizon=1)
+    alike = set(rows["alternative"][rows["variable"].isin([variable, "core_inflation"])])
+    return [name for name in _labels(view) if name in alike]
+
+
+def _first_move(view: View, variable: str) -> str:
+    """A variable that stands before the shocked one does not move until a later period."""
+    labels, subject = list(_labels(view)), words.subject(view, variable)
+    baseline = _path(view, BASELINE, variable, "mean")
+    moved = baseline["horizon"][baseline["estimate"] != 0]
+    if moved.empty:
+        return f"none is compared on {subject}, which does not move in the baseline"
+    means = _at(view, variable, "mean", horizon := int(moved.iloc[0]))
+    agree = (means[labels] * means[BASELINE] > 0).sum()
+    sizes = f"{kit.signed(means[BASELINE])} {words.change_unit(view, variable)} in the baseline"
+    if alike := _same_unit(view, variable):
+        span = " to ".join(dict.fromkeys(map(kit.signed, means[alike].agg(["min", "max"]))))
+        sizes += f", {span} in the others{' of that unit' * (alike != labels)}"
+    when = f", in {view.period} {horizon}" * (horizon > 1)
+    verb = "falls" if means[BASELINE] < 0 else "rises"
+    return f"{agree} of {len(labels)} agree that {subject} first {verb}{when} ({sizes})"
+
+
+def _tail_finding(view: View, variable: str) -> str:
+    statistic, horizon = _peak(view, variable)
+    moves, alike = _at(view, variable, statistic, horizon), _same_unit(view, variable)
+    labels, own = _labels(view), moves[BASELINE]
+    lost = [
+        f"“{label}” ({kit.signed(moves[name])}{' in its own unit' * (name not in alike)})"
+        for name, label in labels.items()
+        if moves[name] * own < (own**2 / 2 if name in alike else 0)
+    ]
+    if lost:
+        verdict = f"loses over half its size or reverses under {kit.in_words(lost)}"
+    elif len(alike) == len(labels):
+        verdict = "keeps at least half its size under every alternative"
+    else:
+        size = ", and at least half its size under those of the same unit" * bool(alike)
+        verdict = f"keeps its sign under every alternative{size}"
+    return (
+        f"The largest move in the {_statistic_words(statistic)} of "
+        f"{words.subject(view, variable)}, {kit.signed(own)} in {view.period} {horizon}, {verdict}."
+    )
+
+
 def findings(view: View) -> list[str]:
-    labels, impacts, tails = _labels(view), [], []
-    if not labels:
+    if not _labels(view):
         return ["No alternative here changes the model. Choose some under Settings."]
-    for name in view.headline_variables:
-        means = _at(view, name, "mean", 1)
-        agree = (means[list(labels)] * means[BASELINE] > 0).sum()
-        least, most = map(kit.signed, means[list(labels)].agg(["min", "max"]))
-        subject, unit = words.subject(view, name), words.change_unit(view, name)
-        impacts.append(
-            f"{agree} of {len(labels)} agree that {subject} first "
-            f"{'falls' if means[BASELINE] < 0 else 'rises'} ({kit.signed(means[BASELINE])} {unit} "
-            f"in the baseline, {least} to {most} in the others)"
-        )
-        statistic, horizon = _peak(view, name)
-        moves = _at(view, name, statistic, horizon)
-        lost = [
-            f"“{label}” ({kit.signed(moves[other])})"
-            for other, label in labels.items()
-            if moves[other] * moves[BASELINE] < moves[BASELINE] ** 2 / 2
-        ]
-        tails.append(
-            f"The largest move in the {_statistic_words(statistic)} of {subject}, "
-            f"{kit.signed(moves[BASELINE])} in {view.period} {horizon}, "
-            + (
-                f"loses over half its size or reverses under {kit.in_words(lost)}."
-                if lost
-                else "keeps at least half its size under every alternative."
-            )
-        )
-    return [f"Of the alternative models, {', and '.join(impacts)}.", *tails]
+    names = view.headline_variables
+    impacts = ", and ".join(_first_move(view, name) for name in names)
+    return [f"Of the alternative models, {impacts}.", *(_tail_finding(view, n) for n in names)]
 
 
 def _panel(view: View, variable: str, statistic: str, marks: list[Mark]) -> Panel:

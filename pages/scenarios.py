@@ -29,8 +29,8 @@ def findings(view: View) -> list[str]:
             for scenario in (worst.scenario, HISTORY)
         )
         changes.append(
-            f"{view.noun(name)} averages {_in_unit(view, name, mean)} (history: {past_mean}) "
-            f"with a standard deviation of {sd} (history: {past_sd})"
+            f"{view.noun(name)} averages {_in_unit(view, name, mean)} with a standard deviation "
+            f"of {sd} (simulated history: {past_mean} and {past_sd})"
         )
         end = view.rows("levels", scenario=worst.scenario, variable=name).iloc[-1]
         calm.append(
