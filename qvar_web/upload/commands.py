@@ -107,6 +107,8 @@ def add(
         for file in read:
             for note in (*file.notes.remarks, *file.notes.caveats):
                 _tell(f"{file.name}: {note}")
+            if file.undated:
+                _tell(f"{file.name} is a plain table, not time series. {file.undated.message}")
         choices = flags.choices(read, column or [], settings, paper=paper, into=into_builtin)
         _finish(assemble(read, choices, recipe), dry_run=dry_run)
 

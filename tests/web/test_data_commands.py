@@ -76,3 +76,8 @@ def test_scenario_exports_are_joined(qvar_data, tmp_path):
 def test_the_commands_load_without_pandas():
     check = "import sys, qvar_web.upload.commands; sys.exit('pandas' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", check]).returncode == 0
+
+
+def test_a_file_stored_as_a_plain_table_is_told_why(qvar_data, tmp_path):
+    (tmp_path / "c.csv").write_text("date,x\n2020-01,1\n2020-13,2\n2020-03,3")
+    assert "Row 3, column “date”: “2020-13” is not a date" in qvar_data("add", "c.csv").stderr
