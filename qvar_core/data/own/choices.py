@@ -28,6 +28,15 @@ _MONEY_WORDS = {
     "million": r"millions?|ml?n|mio|mil|(?<=\$)m|(?<=\$ )m",
     "thousand": r"thousands?|000",
 }
+_NOT_US_DOLLARS = re.compile(
+    r"[€£¥₹₩₽₺₱฿₦%]|\b(a|au|c|ca|can|nz|hk|s|ec|r|j|f|nt|mx|tt|bz|bds)\$"
+    r"|\b(australian|canadian|zealand|kong|singapore|caribbean|jamaican|fijian|taiwan) dollar"
+    r"|\b(eur|gbp|jpy|chf|cad|aud|nzd|cny|rmb|inr|krw|hkd|sgd|twd|idr|myr|php|thb|vnd|pkr|bdt|lkr"
+    r"|sek|nok|dkk|isk|pln|czk|huf|ron|rub|uah|ils|brl|mxn|clp|ars|zar|ngn|kes|egp|xcd|xof|xaf|fjd"
+    r"|jmd|lcu|sdr|euro|pound|yen|yuan|won|franc|peso|rupee|rupiah|ringgit|baht|rand|reais|lira"
+    r"|rouble|ruble|zloty|krona|kronor|kroner?|shilling|naira|dinar|dirham|percent"
+    r"|(local|national|domestic) currency)s?\b"
+)
 
 
 class Choice(Spec):
@@ -116,9 +125,9 @@ def variable_name(text: str) -> str:
 
 
 def cost_unit_in(text: str) -> str | None:
-    """The unit that a header or a title states, such as "Cost (Millions of Dollars)"."""
+    """The unit of US dollars that a header or a title states, as in "Cost ($ million)"."""
     text = re.sub(r"billion.dollar", "", text.lower().replace("_", " "))
-    if re.search(r"[€£¥%]|\b(eur|euros?|gbp|pounds|yen|percent)\b", text):
+    if _NOT_US_DOLLARS.search(text) or re.search(r"\b10+ ?(thousand|[mb]illion)", text):
         return None
     stated = [unit for unit, words in _MONEY_WORDS.items() if re.search(rf"\b({words})\b", text)]
     return stated[0] if len(stated) == 1 else None

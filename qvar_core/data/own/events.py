@@ -20,6 +20,7 @@ from qvar_core.errors import InputError
 COST = US_VARIABLES[0]
 COUNT = "disaster_count"
 _COST_WORDS = re.compile(r"cost|damage|loss|schaden|dommage|daño")
+_HUMAN_LOSS = re.compile(r"(life|lives|human)loss|loss(es)?of(human)?(life|lives)")
 _NAMES = ("name", "event name", "event", "disaster name", "storm", "title", "description")
 _KINDS = ("disaster type", "disaster", "type", "kind", "event type", "hazard", "peril", "category")
 _DEATHS = ("deaths", "total deaths", "fatalities")
@@ -28,13 +29,16 @@ _LEAST_MATCHES = 10
 
 
 def cost_columns(table: Table) -> list[str]:
-    """Costs at constant prices come first, and insured parts last."""
+    """Constant prices come first, then stated dollars, then totals; insured parts come last."""
     names = [name for name in table.numbers if _COST_WORDS.search(folded(name))]
+    names = [name for name in names if not _HUMAN_LOSS.search(folded(name))]
     return sorted(
         names,
         key=lambda name: (
             "insured" in folded(name),
             not re.search(r"(?<!un)adjusted|real|constant", folded(name)),
+            not cost_unit_in(f"{name} {table.units.get(name, '')}"),
+            not re.search(r"total|overall", folded(name)),
         ),
     )
 
@@ -74,10 +78,8 @@ def read_events(file: str, table: Table, dates: Dates, options: ReadOptions, not
         if column not in (*dates.columns, COUNT) and not is_empty and not _is_date_part(column):
             amounts[column] = table.numbers[column].values
             offers[column] = _offer(file, table, column, months, offers)
-    main = next((column for column in cost_columns(table) if column in offers), None)
-    if main:
-        main = _name_the_cost(main, offers, amounts, dates, notes)
-    first = main or COUNT
+    costs = [column for column in cost_columns(table) if column in offers]
+    first = _name_the_cost(costs, offers, amounts, dates, notes) if costs else COUNT
     ordered = {first: offers.pop(first)} | {
         column: replace(offer, plain=offer.plain.changed(default=False))
         for column, offer in offers.items()
@@ -135,7 +137,7 @@ def _offer(
     unit = table.units.get(column, "")[:100]
     cost = None
     if column in cost_columns(table):
-        cost = cost_unit_in(f"{column} {unit}") or cost_unit_in(table.titles)
+        cost = cost_unit_in(f"{column} {unit}") or cost_unit_in(f"{column} {unit} {table.titles}")
     name = distinct(variable_name(column), (offer.plain.name for offer in others.values()))
     choice = Choice.parse(
         {"file": file, "column": column, "name": name, "cost": cost, "aggregate": "sum"}
@@ -152,18 +154,23 @@ def _offer(
 
 
 def _name_the_cost(
-    column: str, offers: dict[str, Offer], amounts: pd.DataFrame, dates: Dates, notes: Notes
+    costs: list[str], offers: dict[str, Offer], amounts: pd.DataFrame, dates: Dates, notes: Notes
 ) -> str:
-    """Offer the main cost column as `disaster_cost`, and return its key."""
+    """Offer the first of `costs` as `disaster_cost`, and return its key."""
+    column, *others = costs
     offer = offers[column]
     factor = _to_2019_billions(amounts[column], dates) if "cpiadjusted" in folded(column) else None
     if factor is None:
         plain = offer.plain.changed(name=COST.name)
         offers[column] = replace(offer, plain=plain, label=COST.label)
+        if others:
+            notes.caveats.append(
+                f"{quoted(COST.name)} is {quoted(column)}, and not {listed(map(quoted, others))}."
+            )
         if not plain.cost:
             notes.caveats.append(
-                f"The file does not say in which unit {quoted(column)} is. Name it, or a shock "
-                "cannot be given in dollars."
+                f"The file does not say in which unit of US dollars {quoted(column)} is. Name it, "
+                "or a shock cannot be given in dollars. Other currencies are not converted."
             )
         return column
     # A re-saved copy of NOAA's list may have lost the title that states the unit.

@@ -64,3 +64,33 @@ def test_any_release_of_noaas_list_comes_to_2019_prices(saved, price_level):
     cost = open_data(saved(title + table.to_csv(index=False))).frame["disaster_cost"]
     assert str(cost.index[-1]) == "2024-12"
     np.testing.assert_allclose(cost, us_data().frame["disaster_cost"], rtol=1e-12)
+
+
+def costs(*columns):
+    days = ("2001-03-15", "2003-07-19", "2004-07-02")
+    return "\n".join([",".join(["date", *columns]), *(day + ",5" * len(columns) for day in days)])
+
+
+@pytest.mark.parametrize(
+    "unit", ["JPY billion", "CHF million", "million pesos", "A$ million", "$100 million", "EUR"]
+)
+def test_only_us_dollars_become_billions_of_dollars(read, unit):
+    file = read("All amounts in millions\n" + costs(f"cost ({unit})"))
+    assert file.dated.offers[f"cost ({unit})"].plain.cost is None
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        ("Loss of life", "Damage"),
+        ("Cost share (%)", "Damage ($m)"),
+        ("Property damage ($m)", "Total damage ($m)"),
+    ],
+)
+def test_the_disaster_cost_is_the_total_in_money(read, columns):
+    assert read(costs(*columns)).dated.offers[columns[1]].plain.name == "disaster_cost"
+
+
+def test_the_choice_among_costs_is_told(read):
+    file = read(costs("Crop damage", "Property damage"))
+    assert "“disaster_cost” is “Crop damage”, and not “Property damage”." in file.notes.caveats
