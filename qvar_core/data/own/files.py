@@ -7,7 +7,7 @@ import pandas as pd
 from qvar_core.data.own import events, pathways, publishers, reshaping, series
 from qvar_core.data.own.choices import Dated
 from qvar_core.data.reading.cells import Grid
-from qvar_core.data.reading.date_columns import find_dates
+from qvar_core.data.reading.date_columns import check_one_calendar, find_dates
 from qvar_core.data.reading.dates import Dates
 from qvar_core.data.reading.options import Notes, Question, ReadOptions
 from qvar_core.data.reading.table import Table, read_grid, read_table
@@ -58,12 +58,14 @@ def _dated(file: DataFile, options: ReadOptions) -> DataFile:
     if options.kind == "events" or (not options.kind and events.looks_like_events(table, dates)):
         dated = events.read_events(name, table, dates, options, notes)
         return replace(file, kind="events", dated=dated)
+    if not options.date_column:
+        check_one_calendar(table, dates)
     dated = series.read_series(name, table, dates, notes)
     return replace(file, kind="series", dated=publishers.recognise(name, table, dated, notes))
 
 
 def _with_dates(table: Table, options: ReadOptions, notes: Notes) -> tuple[Table, Dates]:
-    if not options.date_column and (grid := reshaping.turned(table)):
+    if not options.date_column and (grid := reshaping.turned(table, notes)):
         notes.remarks.append("The dates run along the header, so each row became a column.")
         table = read_table(grid, ReadOptions(header_row=1), notes)
     dates = find_dates(table, options, notes)

@@ -8,11 +8,15 @@ from qvar_core.data.limits import check_shape
 from qvar_core.data.reading.cells import Cell, Grid, Row, is_value
 from qvar_core.data.reading.date_spellings import spell_date
 from qvar_core.data.reading.dates import Dates
+from qvar_core.data.reading.options import Notes, listed, quoted
 from qvar_core.data.reading.table import Table
 from qvar_core.data.reading.workbooks import grid_of_frame
 
+# No list of events has so many of each kind, one in every period.
+_SHORTEST_SERIES = 12
 
-def turned(table: Table) -> Grid | None:
+
+def turned(table: Table, notes: Notes) -> Grid | None:
     """A table whose dates run along the header, as the IMF's do, with its dates down a column."""
     # The World Bank writes "1990 [YR1990]".
     headers = {name: re.sub(r" \[YR\d+\]$", "", name) for name in table.cells}
@@ -24,6 +28,11 @@ def turned(table: Table) -> Grid | None:
     if not telling:
         return None
     check_shape(len(dated), len(table.rows))
+    filled = [name for name, column in table.numbers.items() if pd.notna(column.values).any()]
+    if undated := [name for name in filled if name not in dated]:
+        notes.caveats.append(
+            f"Columns that are not headed by a date are left out: {listed(map(quoted, undated))}."
+        )
     names: list[Cell] = list(telling[0])
     rows = [Row(1, ["date", *names])]
     rows += [Row(n, [headers[name], *_numbers(table, name)]) for n, name in enumerate(dated, 2)]
@@ -41,14 +50,18 @@ def stacked_by(table: Table, dates: Dates) -> str | None:
         if column not in table.numbers and column not in dates.columns:
             pairs = pd.MultiIndex.from_arrays([table.texts(column), dates.days])
             entries = len(pairs.levels[0])
-            if (
-                entries > 1
-                and periods > 2
-                and pairs.is_unique
-                and len(pairs) > 0.7 * entries * periods
-            ):
+            is_keyed = entries > 1 and periods > 2 and pairs.is_unique
+            if is_keyed and (len(pairs) > 0.7 * entries * periods or _are_unbroken(pairs)):
                 return column
     return None
+
+
+def _are_unbroken(pairs: pd.MultiIndex) -> bool:
+    """Whether each entry fills a span of its own, as series that start in different years do."""
+    places = pd.Series(pairs.codes[1], dtype=int).groupby(pairs.codes[0])
+    sizes, spans = places.size(), places.max() - places.min() + 1
+    is_overlapping = len(pairs) > len(pairs.levels[1])
+    return is_overlapping and bool(((sizes >= _SHORTEST_SERIES) & (sizes > 0.9 * spans)).all())
 
 
 def spread(table: Table, dates: Dates) -> Grid | None:

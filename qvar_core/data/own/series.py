@@ -5,6 +5,7 @@ import pandas as pd
 from qvar_core.data.own.choices import Choice, Dated, Offer, variable_name
 from qvar_core.data.periods import FREQUENCIES
 from qvar_core.data.reading.cells import is_missing
+from qvar_core.data.reading.date_spellings import MONTHS, plain
 from qvar_core.data.reading.dates import Dates
 from qvar_core.data.reading.options import Notes, listed, quoted
 from qvar_core.data.reading.table import Table, distinct
@@ -31,6 +32,11 @@ def read_series(file: str, table: Table, dates: Dates, notes: Notes) -> Dated:
         raise InputError(
             "There is no column of numbers beside the dates. "
             f"The columns are {listed(map(quoted, table.cells))}."
+        )
+    if frequency == "year" and len({MONTHS.get(plain(name), 0) for name in columns} - {0}) == 12:
+        notes.caveats.append(
+            "Each month's column was read as a yearly series of its own. For one monthly series, "
+            "give a row for each month."
         )
     frame = pd.DataFrame({name: table.numbers[name].values for name in columns}, index=index)
     offers: dict[str, Offer] = {}

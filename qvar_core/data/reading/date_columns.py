@@ -17,6 +17,7 @@ from qvar_core.errors import InputError
 _YEARS = ("year", "start year", "yr", "jahr", "année", "annee", "año", "ano", "anno", "год")
 _MONTHS = ("month", "start month", "mon", "mo", "monat", "mois", "mes", "mese", "месяц")
 _QUARTERS = ("quarter", "qtr", "quartal", "trimestre", "квартал")
+_MONTHS_IN = {"quarter": 3, "year": 12}
 _GLANCE = 200
 
 
@@ -38,6 +39,38 @@ def find_dates(table: Table, options: ReadOptions, notes: Notes) -> Dates:
         )
     column = _most_telling(table, candidates)
     return _with_twins(table, read_dates(table, column, options, notes))
+
+
+def check_one_calendar(table: Table, dates: Dates) -> None:
+    """Tables set side by side each have their own dates, which need not agree row by row."""
+    names = list(table.cells)
+    own = dates.columns[0]
+    amounts = [i for i, n in enumerate(names) if n in table.numbers and n not in dates.columns]
+    for column in names[amounts[0] + 1 : amounts[-1]] if amounts else ():
+        # Numbers are dates only under the same name, which the reader or pandas has numbered.
+        is_namesake = folded(re.sub(r"( \(\d+\)|\.\d+)$", "", column)) == folded(own)
+        if not is_namesake and (column in table.numbers or not _holds_dates(table, column)):
+            continue
+        if column == own:
+            continue
+        for row, date, day in zip(table.rows, spell_column(table, column), dates.days, strict=True):
+            if date and not _falls_on(date, day, dates.frequency):
+                raise InputError(
+                    f"Row {row}: the columns {quoted(own)} and {quoted(column)} give different "
+                    "dates. Save tables that stand side by side as separate files, and join "
+                    "those. If one column dates every value, name it as the date column."
+                )
+
+
+def _falls_on(date: Spelled, day: pd.Timestamp, frequency: str | None) -> bool:
+    """Whether both lie in one period, with the day and the month in either order."""
+    step = max(_MONTHS_IN.get(frequency or "", 1), _MONTHS_IN.get(date.precision, 1))
+    months = (date.month, date.day) if date.mark else (date.month,)
+    if frequency in ("day", "week") and date.precision == "day":
+        is_alike = {date.month, date.day} == {day.month, day.day}
+    else:
+        is_alike = any((month - 1) // step == (day.month - 1) // step for month in months)
+    return is_alike and date.year % 100 == day.year % 100
 
 
 def _is_named_like_a_date(column: str) -> bool:
@@ -84,10 +117,10 @@ def _with_twins(table: Table, dates: Dates) -> Dates:
 def _holds_dates(table: Table, column: str) -> bool:
     if column in table.numbers and not _is_named_like_a_date(column):
         # Unnamed numbers are dates only in the first column, and only if they step like dates.
-        steps = np.abs(np.diff(table.numbers[column].values))
+        steps = np.abs(np.diff(table.numbers[column].values)).round(6)
         if column != next(iter(table.cells)) or not len(steps):
             return False
-        if np.median(steps) not in (1, 3, 7, 30, 30.5, 31, 91, 91.5, 92, 100, 365):
+        if np.median(steps) not in (0.01, 1, 3, 7, 30, 30.5, 31, 91, 91.5, 92, 100, 365):
             return False
     spelled = spell_column(table, column, _GLANCE)
     return 2 * sum(date is not None for date in spelled) > len(spelled)

@@ -16,6 +16,8 @@ from qvar_core.errors import InputError
 
 _EXCEL_EPOCH = datetime.date(1899, 12, 30)
 _LATEST_SHORT_YEAR = 2039
+# Between rows, in years. A longer step may be the start of another series, or an unsorted list.
+_LONGEST_STEP = 10
 EXAMPLES = "1980-01, 1980M1, Jan-80, 1980Q1, 31.01.1980 or 1980"
 
 
@@ -123,12 +125,17 @@ def _spell_numbers(numbers: np.ndarray, texts: list[str]) -> list[Spelled | None
 
 
 def _with_centuries(dates: list[Spelled], column: str, notes: Notes) -> list[Spelled]:
-    """Each two-digit year lies near the row before it, and the latest lies in 1940 to 2039."""
+    """Two-digit years lie in 1940 to 2039, unless rows in order of time run back beyond that."""
     if all(date.year >= 100 for date in dates):
         return dates
-    years = np.unwrap([date.year % 100 for date in dates], period=100).round().astype(int)
-    years += (_LATEST_SHORT_YEAR - years.max()) // 100 * 100
-    notes.remarks.append(
+    short = np.array([date.year % 100 for date in dates])
+    usual = short + (_LATEST_SHORT_YEAR - short) // 100 * 100
+    running = np.unwrap(short, period=100).round().astype(int)
+    running += (_LATEST_SHORT_YEAR - running.max()) // 100 * 100
+    steps = np.diff(running)
+    is_sorted = ((steps >= 0).all() or (steps <= 0).all()) and np.ptp(running) < 100
+    years = running if is_sorted or (np.abs(steps) <= _LONGEST_STEP).all() else usual
+    (notes.remarks if (running == usual).all() else notes.caveats).append(
         f"The two-digit years of {quoted(column)} were read as {years.min()} to {years.max()}."
     )
     return [

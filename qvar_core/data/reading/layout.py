@@ -20,6 +20,7 @@ _FOOTNOTE = re.compile(
     re.I,
 )
 _UNIT = re.compile(r"[(\[].*|.*[%$€£].*|units?|index|percent|ppm|usd|eur|number|[ymd/.-]+", re.I)
+_DETAIL = re.compile(r"units?|einheit|unités?|unidad(es)?|dimension|(last)?updated?|sources?")
 # FRED-MD and FRED-QD put rows of codes between the header and the data.
 _CODES = ("transform", "factors")
 _SEARCHED_ROWS = 300
@@ -157,12 +158,13 @@ def _find_top(rows: list[Row], profile: _Profile) -> tuple[int | None, int]:
     return None, clean
 
 
-def _merit_as_header(row: Row) -> tuple[bool, int, int, bool]:
+def _merit_as_header(row: Row) -> tuple[bool, bool, int, int, bool]:
     """Against a row of group names above it, or of units and other details below."""
     names = [as_text(cell) for cell in filled(row)]
     names_a_date = any(DATE_WORDS.fullmatch(folded(name)) for name in names)
     units = sum(is_value(name) or bool(_UNIT.fullmatch(name)) for name in names)
-    return names_a_date, len(set(names)), -units, row.cells[0] == ""
+    is_detail = bool(_DETAIL.fullmatch(folded(as_text(row.cells[0]))))
+    return names_a_date, not is_detail, len(set(names)), -units, row.cells[0] == ""
 
 
 def _runs_through_dates(row: Row) -> bool:

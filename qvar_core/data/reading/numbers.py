@@ -28,6 +28,7 @@ _TO_PYTHON = {"point": str.maketrans("", "", ", '’"), "comma": str.maketrans("
 _BARE = re.compile(r"[-+.,\d]+", re.ASCII)
 _NOT_PLAIN = re.compile(r"[^-.0-9\n]")
 _SURELY_DECIMAL = re.compile(r"\.(?!\d{3}$)|(?:^-?0?|\d{4})\.", re.M)
+_DOTTED_MONTH = re.compile(r"(?:0?[1-9]|1[0-2])\.[12]\d{3}|[12]\d{3}\.(?:0?[1-9]|1[0-2])")
 _WITH_UNIT = re.compile(
     r"(?P<sign>[-+]?)(?P<before>(?:US)?[$€£¥]|[A-Z]{3} )? ?"
     r"(?P<digits>[-+]?[.,]?\d(?:[\d.,'’ ]*\d)?(?:[eE][-+]?\d+)?)"
@@ -96,6 +97,9 @@ def meanings(text: str) -> set[float]:
 
 def _plain(cells: Sequence[Cell], options: ReadOptions) -> _Plain | None:
     """A short cut for the usual column: digits and decimal points, which can mean one thing."""
+    if all(isinstance(cell, str) and _DOTTED_MONTH.fullmatch(cell) for cell in cells):
+        # The point of 01.1980 or 1980.01 says nothing of the file's decimal mark.
+        return _Plain(np.array(cells, float), has_points=False)
     if options.missing or options.decimal == "comma":
         return None
     try:

@@ -189,6 +189,9 @@ def _note_surroundings(layout: Layout, grid: Grid, notes: Notes) -> None:
             span = f"Row {rows[0].number}, {place}, is"
         others = [row for row in rows if not has_word(row, "transform")]
         is_doubtful = any(is_value(cell) for row in others for cell in filled(row))
+        if rows is layout.below:
+            # A last row whose every cell is flawed still has the shape of data.
+            is_doubtful |= any(len(filled(row)) >= len(filled(layout.body[-1])) for row in rows)
         (notes.caveats if is_doubtful else notes.remarks).append(
             f"{span} not read as data: {quoted(_line(rows[0]))}."
         )

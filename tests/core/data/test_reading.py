@@ -64,6 +64,30 @@ def test_two_digit_years_may_span_more_than_a_century(read):
     assert file.dated.frame.index.year.tolist() == list(range(1919, 2026))
 
 
+def test_two_digit_years_do_not_run_on_through_unsorted_rows(read):
+    file = read("name,date,cost\nK,29-Aug-05,9\nB,09-Sep-65,8\nH,25-Aug-17,7\nA,24-Aug-92,6")
+    assert file.dated.events["month"].dt.year.tolist() == [2005, 1965, 2017, 1992]
+    assert "1965 to 2017" in file.notes.caveats[0]
+
+
+@pytest.mark.parametrize("start", [1960, 2005])
+def test_stacked_series_may_start_in_different_years(read, start):
+    spans = {"a": range(1960, 2024), "b": range(start, 2024)}
+    rows = [f"Jan-{year % 100:02},{name},{year}" for name in spans for year in spans[name]]
+    frame = read("\n".join(["date,name,value", *rows])).dated.frame
+    for name, years in spans.items():
+        assert frame[name].dropna().index.year.tolist() == list(years)
+
+
+@pytest.mark.parametrize("spelling", ["{:02}.1980", "1980.{:02}"])
+@pytest.mark.parametrize("decimal", [None, "comma"])
+def test_the_point_in_a_month_is_no_decimal_mark(read, spelling, decimal):
+    rows = [f"{spelling.format(month)};1,23{month}" for month in (1, 2, 3)]
+    frame = read("\n".join(["Zeit;x", *rows]), decimal=decimal).dated.frame
+    assert frame.index.astype(str).tolist() == ["1980-01", "1980-02", "1980-03"]
+    assert frame["x"].tolist() == [1.231, 1.232, 1.233]
+
+
 def test_a_year_written_once_holds_for_the_quarters_below(read):
     file = read("year,quarter,x\n1990,Q3,1\n,Q4,2\n1991,Q1,3\n,Q2,4")
     assert file.dated.frame.index.astype(str).tolist() == ["1990Q3", "1990Q4", "1991Q1", "1991Q2"]
@@ -93,6 +117,7 @@ def test_a_variable_is_not_taken_for_a_date_because_of_its_name(read):
         "date,a,b\n,-,-\n1990,1,4\n1991,2,5\n1992,3,6",
         "date,a,b\n1990,1,4\n1991,2,5\n1992,3,6\nTotal,6,15",
         "a,b,date\n5,2,Transform:\n1,4,1990\n2,5,1991\n3,6,1992",
+        "Date,a,,Date,b\n1990-01-01,1,,12/31/1990,4\n1991-01-01,2,,12/31/1991,5\n1992-01-01,3,,,6",
         "Country,Series,1990,1991,1992\nFiji,a,1,2,3\nFiji,b,4,5,6",
         "year,series,value\n1990,a,1\n1991,a,2\n1992,a,3\n1992,b,6\n1991,b,5\n1990,b,4",
     ],
@@ -107,6 +132,13 @@ def test_layouts(saved, text):
     ("text", "told"),
     [
         ("date,x\n1990,1\n1991,2\n1992,3\nTotal,6", "Row 5, below the table"),
+        ("who,1990,1991,1992,1993e\nx,1.5,2,3,4\ny,5,6,7,8", "by a date are left out: “1993e”"),
+        ("name,date,cost\nA,2001-03-15,5\nB,2003-07-19,6\nC,2004-07-01,6\nD,soon,much", "Row 5"),
+        (
+            "year,jan,feb,mar,apr,may,jun,jul,aug,sep,oct,nov,dec"
+            + "".join(f"\n{year}{',1.5' * 12}" for year in (1990, 1991, 1992)),
+            "a yearly series of its own",
+        ),
         ("date,x,who\n1990,1,a\n1991,2,b\n1992,3,c", "Columns of text are left out: “who”"),
         ("date,x,y\n1990,1,\n1991,2,\n1992,3,", "Empty columns are left out: “y”"),
         ("date,x,X\n1990,1,1\n1991,2,1\n1992,3,1", "called “X (2)”"),
@@ -139,6 +171,8 @@ def test_whatever_is_left_out_or_assumed_is_told(saved, text, told):
         (dated("2020-01", "2020-02", "2020Q1"), "Row 4, column “date”: “2020Q1” is a quarter"),
         (dated("2020-01", "2020-02", "2020-02"), "Rows 3 and 4, column “date”: 2020-02 appears"),
         (dated("1010-01", "2020-02", "2020-03"), "years apart"),
+        ("Year,a,Year,b\n1990,1,1995,4\n1991,2,1996,5\n1992,3,1997,6", "Row 2: the columns"),
+        ("date,a,date,b\n1990Q1,1,1990Q1,4\n1990Q2,2,1990Q3,5\n1990Q3,3,,", "Row 3: the columns"),
         ("a,b\n1.5,2\n3,4", "No column holds dates"),
         ("<!doctype html><p>Sign in</p>", "web page"),
         (b"%PDF-1.7", "not a table"),
