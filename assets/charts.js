@@ -35,6 +35,9 @@
     return Math.max(0, top - window.innerHeight, -bottom);
   };
   const drawn = new Set();
+  // Charts out of sight wait, so that they hold up neither a slider nor the result on its way.
+  const REST = 800;
+  let restUntil = 0;
   let timer = null;
 
   function drawPlot(plot) {
@@ -52,15 +55,21 @@
     for (const plot of drawn) if (!plot.isConnected && drawn.delete(plot)) Plotly.purge(plot);
     const waiting = stalePlots().sort((a, b) => distance(a) - distance(b));
     const inSight = waiting.filter((plot) => distance(plot) === 0).length;
-    waiting.splice(0, Math.max(1, inSight)).forEach(drawPlot);
-    if (waiting.length) schedule(20);
+    if (inSight) restUntil = performance.now() + REST;
+    const isAnswered = [undefined, "complete", "refused"].includes(root.dataset.state);
+    const isBusy = performance.now() < restUntil || !isAnswered;
+    waiting.splice(0, inSight || (isBusy ? 0 : 1)).forEach(drawPlot);
+    if (waiting.length) schedule(isBusy ? 100 : 20);
   }
 
+  // A wish for a shorter delay takes the place of a longer one.
   function schedule(delay = 0) {
+    if (delay === 0) timer = clearTimeout(timer);
     timer ??= setTimeout(drawSome, delay);
   }
 
-  charts.allDrawn = () => Boolean(window.Plotly) && stalePlots().length === 0;
+  charts.allDrawn = (onlyInSight = false) =>
+    Boolean(window.Plotly) && stalePlots().every((plot) => onlyInSight && distance(plot) > 0);
 
   const outsidePlots = (change) => change.type === "attributes" || !change.target.closest(".plot");
   new MutationObserver((changes) => changes.some(outsidePlots) && schedule()).observe(root, {

@@ -1,46 +1,21 @@
 """A real server and Chromium. A console error or a request to another host fails a test."""
 
-import os
-import socket
-import subprocess
-import sys
-import time
-import urllib.request
-from pathlib import Path
-
 import pytest
 from playwright.sync_api import sync_playwright
 
 from tests.browser.tab import Tab, launch_chromium
+from tests.web.servers import Server, environment
 
 
 @pytest.fixture(scope="session")
 def server(tmp_path_factory):
-    """The address of `qvar serve` on a state folder of its own."""
-    home = tmp_path_factory.mktemp("server")
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
-    command = [Path(sys.executable).with_name("qvar"), "serve", "--port", str(port)]
-    settings = {**os.environ, "QVAR_HOME": str(home / "state"), "QVAR_PRECOMPUTE": "0"}
-    with (home / "log").open("w") as log:
-        process = subprocess.Popen(command, env=settings, stdout=log, stderr=log)
-    address = f"http://127.0.0.1:{port}"
-    try:
-        while not _is_up(address):
-            assert process.poll() is None, (home / "log").read_text()
-            time.sleep(0.1)
-        yield address
-    finally:
-        process.terminate()
-        process.wait(30)
-
-
-def _is_up(address):
-    try:
-        return urllib.request.urlopen(f"{address}/healthz", timeout=30).status == 200
-    except OSError:
-        return False
+    """The address of `qvar serve` on a state folder of its own, without the tests' `probe`."""
+    home = tmp_path_factory.mktemp("server") / "state"
+    settings = environment(home, jobs=3, threads=2)
+    del settings["PYTHONPATH"]
+    served = Server(home, env=settings)
+    yield served.address
+    served.stop()
 
 
 @pytest.fixture(scope="session")

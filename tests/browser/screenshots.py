@@ -27,7 +27,7 @@ def main():
             tab = Tab(browser, asked.server, int(width), colours or "light")
             for path in asked.paths:
                 name = re.sub(r"\W+", "-", f"{path[1:60] or 'front'} {look}")
-                tab.open(path, state=None)
+                tab.open(path, state=None).wait_for_charts()
                 tab.page.screenshot(path=asked.folder / f"{name}.png", full_page=True)
                 too_wide = ["too wide"] if tab.overflows() else []
                 print(name, *too_wide, *tab.serious_accessibility_faults(), *tab.faults)

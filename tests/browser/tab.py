@@ -8,13 +8,14 @@ from axe_playwright_python.sync_playwright import Axe
 
 # Generous: a first run compiles its kernels while other tests hold the cores.
 PATIENCE = 240_000
+_visited = set()
 
 
 def launch_chromium(playwright):
     """The system's Chromium or the one that `CHROMIUM` names; else Playwright's own."""
     names = [os.environ.get("CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome"]
     installed = next(filter(None, map(shutil.which, names)), None)
-    return playwright.chromium.launch(executable_path=installed)
+    return playwright.chromium.launch(executable_path=installed, args=["--disable-gpu"])
 
 
 class Tab:
@@ -35,17 +36,22 @@ class Tab:
 
     def open(self, path, state="complete"):
         self.page.goto(self.server + path)
-        return self.wait(state)
+        self.wait(state)
+        # Drawing is slow, so only a page's first visit waits for the charts out of sight.
+        if state == "complete" and (name := path.partition("?")[0]) not in _visited:
+            _visited.add(name)
+            self.wait_for_charts()
+        return self
 
     def wait(self, state="complete"):
         """Until the page has its answer and its charts. `refused` is a message instead."""
         root = self.page.locator("html[data-state=complete], html[data-state=refused]")
         root.wait_for(state="attached")
         assert state in (None, root.get_attribute("data-state")), self.text("#message")
-        return self.wait_for_charts()
+        return self.wait_for_charts(only_in_sight=True)
 
-    def wait_for_charts(self):
-        while not self.page.evaluate("qvarCharts.allDrawn()"):
+    def wait_for_charts(self, only_in_sight=False):
+        while not self.page.evaluate("only => qvarCharts.allDrawn(only)", only_in_sight):
             self.page.wait_for_timeout(50)
         return self
 
@@ -90,8 +96,10 @@ class Tab:
     def traces(self, title, panel=0):
         """What Plotly has drawn in a panel of the chart whose title holds `title`."""
         chart = self.page.locator(".chart", has=self.page.locator("h3", has_text=title)).first
-        drawn = chart.locator(".plot").nth(panel).evaluate("plot => JSON.stringify(plot.data)")
-        return json.loads(drawn)
+        plot = chart.locator(".plot").nth(panel)
+        plot.evaluate("plot => plot.scrollIntoView()")
+        self.wait_for_charts(only_in_sight=True)
+        return json.loads(plot.evaluate("plot => JSON.stringify(plot.data)"))
 
     def serious_accessibility_faults(self):
         found = Axe().run(self.page).response["violations"]

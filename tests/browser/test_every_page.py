@@ -16,7 +16,7 @@ def tiny(name):
 def faults_on_every_page(tab):
     found = {}
     for path in map(tiny, analysis_names()):
-        tab.open(path).page.click("#advanced > summary")
+        tab.open(path).wait_for_charts().page.click("#advanced > summary")
         found[path] = tab.serious_accessibility_faults() + ["too wide"] * tab.overflows()
     return {path: faults for path, faults in found.items() if faults}
 

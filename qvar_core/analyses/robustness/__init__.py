@@ -150,5 +150,5 @@ ANALYSIS = Analysis(
     compute=compute,
     tables=TABLES,
     effort=effort,
-    rehearsal={"alternatives": "baseline", "paths": "200", "horizon": "2", "subsamples": "20"},
+    rehearsal={"alternatives": "lags-3", "paths": "200", "horizon": "2", "subsamples": "20"},
 )
