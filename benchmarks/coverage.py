@@ -25,7 +25,7 @@ _QUANTILES = (0.05, 0.5, 0.95)
 _KINDS = {
     "subsample": {"bands": "subsample"},
     "bootstrap, observed disasters": {"bands": "bootstrap"},
-    "bootstrap, redrawn disasters": {"bands": "bootstrap", "disasters": "redrawn"},
+    "bootstrap, redrawn disasters": {"bands": "bootstrap", "bootstrap_disasters": "redrawn"},
 }
 TRUTH = {
     "mean": mean_responses(_COST, 1)[0],

@@ -176,7 +176,7 @@ def shock_section(view: View) -> Section:
         Line(density["x"], density["density"], "The shock", RED),
         Line(density["x"], density["normal"], "Normal, of equal variance", GREY, "dash"),
     ]
-    over_time = Bars(series["period"], series["value"], "The shock", RED)
+    over_time = Bars(series["month"], series["value"], "The shock", RED)
     panels = [
         Panel("Its density", curves, unit, "Density"),
         Panel("Over time", [over_time], view.period.capitalize(), unit),

@@ -59,7 +59,7 @@ def select(
     start, end = start or data.default_start, end or data.default_end
     shared, ragged = _shared_span(data, chosen, start, end)
     frame = _window(chosen, start or shared[0], end or shared[1])
-    skipped = _within(frame.index, skip)
+    skipped = within(frame.index, skip)
     told = [*data.caveats, *(data.variables[name].caveat for name in names), *ragged]
     if data.skips_gaps:
         gaps = holes(chosen).loc[frame.index].any(axis=1).to_numpy() & ~skipped
@@ -133,7 +133,7 @@ def _window(frame: pd.DataFrame, start: str, end: str) -> pd.DataFrame:
     return frame.loc[first:last]
 
 
-def _within(index: pd.PeriodIndex, spans: Sequence[str]) -> Flags:
+def within(index: pd.PeriodIndex, spans: Sequence[str]) -> Flags:
     inside = np.zeros(len(index), dtype=bool)
     for span in spans:
         first, _, last = span.partition(":")
@@ -176,10 +176,10 @@ def _explain_gaps(series: pd.Series, gaps: pd.PeriodIndex) -> str:
 def _pandemic_notices(
     index: pd.PeriodIndex, skipped: Flags, skip: Sequence[str]
 ) -> tuple[Notice, ...]:
-    if not (_within(index, [PANDEMIC]) & ~skipped).any():
+    if not (within(index, [PANDEMIC]) & ~skipped).any():
         return ()
     text = (
-        "The sample takes in the pandemic months of 2020, whose swings dwarf any natural "
-        f"disaster's and can dominate the tails. skip={PANDEMIC} leaves them out."
+        "The sample takes in the pandemic of 2020, whose swings dwarf any natural "
+        f"disaster's and can dominate the tails. skip={PANDEMIC} leaves it out."
     )
-    return (Notice(text, "Skip the pandemic months", {"skip": ",".join([*skip, PANDEMIC])}),)
+    return (Notice(text, "Skip the pandemic", {"skip": ",".join([*skip, PANDEMIC])}),)

@@ -54,6 +54,14 @@ def open_table(reference: str, key: str = "data") -> pd.DataFrame:
         return as_table(us_data() if reference == BUILTIN else _stored(store.describe(reference)))
 
 
+def reading_caveats(reference: str | None) -> list[str]:
+    """Doubts about a table's or pathways' file. Those of a stored one were shown as it came in."""
+    if not reference or is_shareable(reference):
+        return []
+    file = _read(reference, ReadOptions(kind="table"))
+    return [f"{file.name}: {caveat}" for caveat in file.notes.caveats]
+
+
 def as_table(content: DataSet | pd.DataFrame) -> pd.DataFrame:
     if isinstance(content, pd.DataFrame):
         return content.copy()

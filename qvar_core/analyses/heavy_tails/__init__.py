@@ -91,7 +91,7 @@ ANALYSIS = Analysis(
             "much one standard deviation of it raises that variable.",
             ("shock", "variable", "kurtosis", "size", "followed"),
         ),
-        "series": Table("The independent shocks over time.", ("shock", "period", "value")),
+        "series": Table("The independent shocks over time.", ("shock", "month", "value")),
         "density": Table(
             "The density of the shock that is followed, beside a normal one of equal variance.",
             ("x", "density", "normal"),

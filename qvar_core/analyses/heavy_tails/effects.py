@@ -139,7 +139,7 @@ def shock_tables(spec: HeavyTailsSpec, structure: Structure) -> dict[str, pd.Dat
                 "followed": numbers == structure.traced,
             }
         ),
-        "series": tidy({"shock": numbers + 1, "period": periods}, value=scaled.T),
+        "series": tidy({"shock": numbers + 1, "month": periods}, value=scaled.T),
         "density": pd.DataFrame({"x": x, "density": density, "normal": normal}),
     }
 

@@ -13,7 +13,7 @@ from qvar_core.analyses.panel.regression_findings import find_forecasts, find_re
 from qvar_core.analyses.panel.spec import PanelSpec
 from qvar_core.analyses.panel.tables import TABLES
 from qvar_core.data.periods import parse_period
-from qvar_core.data.sources import open_table
+from qvar_core.data.sources import open_table, reading_caveats
 from qvar_core.errors import InputError
 from qvar_core.panel.countries import (
     DUMMIES,
@@ -126,6 +126,8 @@ def _panels(spec: PanelSpec, found: Findings) -> dict[str, CountryPanel]:
         if not getattr(spec, key):
             continue
         table = open_table(getattr(spec, key), key)
+        for caveat in reading_caveats(getattr(spec, key)):
+            found.warn(caveat)
         if (summary := read_summary(table)) is not None:
             found.add("summary", summary, source=key)
             found.warn("This file holds summary statistics, not observations to estimate from.")

@@ -6,6 +6,7 @@ import pandas as pd
 
 from qvar_core.analyses.responses.setting import Setting
 from qvar_core.analyses.responses.spec import ResponsesSpec
+from qvar_core.data.sample import PANDEMIC, within
 from qvar_core.result import Notice
 
 
@@ -37,7 +38,8 @@ def _bands(spec: ResponsesSpec) -> Iterator[Notice]:
 
 def _grid(spec: ResponsesSpec, setting: Setting) -> Iterator[Notice]:
     first, last = setting.system.quantiles[-1][[0, -1]]
-    if spec.quantiles[0] < first or spec.quantiles[-1] > last:
+    asked = (*spec.quantiles, spec.risk_level, 1 - spec.risk_level)
+    if min(asked) < first - 1e-9 or max(asked) > last + 1e-9:
         yield Notice(
             f"The model is fitted only from the {100 * first:.4g}% to the {100 * last:.4g}% "
             "quantile, so quantiles beyond those are too mild, most of all in the first "
@@ -82,4 +84,9 @@ def _origin(spec: ResponsesSpec, setting: Setting) -> Iterator[Notice]:
         yield Notice(
             f"The forecast from {setting.origin} starts from periods that the fit skips. "
             "Choose another origin if their values are not to be trusted."
+        )
+    elif within(lags, [PANDEMIC]).any():
+        yield Notice(
+            f"The forecast from {setting.origin} starts from the pandemic's extreme values, which "
+            "the model carries forward."
         )

@@ -37,7 +37,7 @@ def refit_part(spec: ResponsesSpec, index: int) -> Arrays:
     inputs = (
         *spec.fit_inputs(setting.sample),
         spec.tails,
-        spec.disasters,
+        spec.bootstrap_disasters,
         spec.seed,
         numbers,
         dtype,
@@ -71,7 +71,7 @@ def _refit(spec: ResponsesSpec, setting: Setting, numbers: range) -> Floats:
     resampler, grids = Resampler.of(setting.system, values, skipped), spec.grids(values.shape[1])
 
     def refit(random: np.random.Generator) -> Floats:
-        drawn = resampler.sample(random, keep_disasters=spec.disasters == "observed")
+        drawn = resampler.sample(random, keep_disasters=spec.bootstrap_disasters == "observed")
         system = spec.with_tails(drawn, skipped, fit_system(drawn, spec.lags, grids, skipped))
         return np.concatenate([table.ravel() for table in system.tables])
 

@@ -115,7 +115,7 @@ class ResponsesSpec(ShockSpec):
     replications: int = key(
         500, "Bootstrap refits", "Refits of the quantile VAR for bootstrap bands.", ge=2, le=10_000
     )
-    disasters: Literal["observed", "redrawn"] = key(
+    bootstrap_disasters: Literal["observed", "redrawn"] = key(
         "observed",
         "Disasters in bootstrap samples",
         "Keep the observed history of the first variable, or redraw it as the paper's Algorithm 2 "

@@ -7,6 +7,7 @@ import pandas as pd
 
 from qvar_core.analyses.scenarios.keys import OWN_BY_DEFAULT
 from qvar_core.analyses.scenarios.setting import Course, Setting
+from qvar_core.data.sources import reading_caveats
 from qvar_core.result import Notice
 
 Tables = Mapping[str, pd.DataFrame]
@@ -22,6 +23,7 @@ def caveats(setting: Setting, courses: Sequence[Course], tables: Tables) -> list
         _link(setting),
         _paths(setting, courses),
         _data(setting, courses[-1]),
+        map(Notice, reading_caveats(setting.spec.scenario_data)),
     )
     # A stated unit replaces the one that was assumed when the file was read.
     assumed = setting.sample.variables[0].caveat if setting.spec.cost_unit else None

@@ -8,6 +8,7 @@ import pandas as pd
 from qvar_core.analyses.small_states.estimates import METHODS, Estimates
 from qvar_core.analyses.small_states.keys import LONGEST, SmallStatesSpec
 from qvar_core.data.dataset import DataSet
+from qvar_core.data.sample import within
 from qvar_core.errors import InputError
 
 
@@ -45,7 +46,8 @@ def choose_baseline(spec: SmallStatesSpec, data: DataSet, names: list[str]) -> B
             "disaster_year",
         )
     length = length if own else struck - start + spec.horizon
-    paths = {name: own.get(name) or [data.frame[name].mean()] * length for name in names}
+    averages = data.frame[~within(data.frame.index, spec.skip)].mean()
+    paths = {name: own.get(name) or [averages[name]] * length for name in names}
     return Baseline(paths, frozenset(own), start, struck)
 
 

@@ -61,7 +61,7 @@ def test_cholesky_responses_match_an_independent_recomputation(default):
 def test_the_built_in_disaster_shock_is_as_the_paper_describes_it(default):
     tables = default.tables
     assert tables["shocks"]["variable"].tolist() == ["disaster_cost", "claims", "uncertainty"]
-    assert tables["series"].loc[tables["series"]["value"].idxmax(), "period"] == "2005-08"
+    assert tables["series"].loc[tables["series"]["value"].idxmax(), "month"] == "2005-08"
     assert tables["hill"].query("chosen")["estimate"].iloc[0] == pytest.approx(1, abs=0.2)
     assert not tables["independence"]["rejected"].any()
     assert tables["independence"]["method"].tolist() == ["cholesky"] * 6 + ["ica", "none"]

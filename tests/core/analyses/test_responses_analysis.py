@@ -134,7 +134,7 @@ def test_a_new_shock_repeats_no_fit_and_no_path_without_it(monkeypatch, keys):
 def test_bootstrap_bands_show_what_subsampling_hides():
     results = [
         small(**BOOTSTRAP | keys, level=0.8, paths=100_000)
-        for keys in ({"bands": "subsample"}, {}, {"disasters": "redrawn"})
+        for keys in ({"bands": "subsample"}, {}, {"bootstrap_disasters": "redrawn"})
     ]
     cell = "moments", "variable == 'growth' and horizon == 1 and moment == 'mean'"
     widths = [(pick(result, *cell, "high") - pick(result, *cell, "low"))[0] for result in results]
@@ -207,3 +207,13 @@ def test_impossible_input_names_its_cause(keys, key, cause):
 def test_doubtful_input_is_flagged(keys, warning):
     assert any(warning in text for text in small(**keys).warnings)
     assert not any(warning in text for text in small(quantiles="0.5").warnings)
+
+
+@pytest.mark.parametrize(
+    ("keys", "said"),
+    [({"risk_level": 0.01}, "too mild"), ({"origin": "2020-05"}, "pandemic's extreme values")],
+)
+def test_a_tail_beyond_the_grid_and_a_pandemic_origin_are_warned_of(keys, said):
+    inside = {"quantiles": (0.05, 0.95)}
+    assert said not in " ".join(small(**inside).warnings)
+    assert said in " ".join(small(**inside, **keys).warnings)

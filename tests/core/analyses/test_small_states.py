@@ -259,3 +259,10 @@ def test_bad_settings_name_their_key(keys, key, words):
 def test_bad_data_are_explained(save, growth, spoil, keys, words):
     with pytest.raises(InputError, match=words):
         analyse(data=save(spoil(growth)), **keys)
+
+
+def test_the_default_baseline_leaves_out_skipped_years():
+    tables = run("small-states", skip="2020", draws=20, replications=20).tables
+    kept = tables["series"].query("variable == 'gdp' and year != 2020")["value"]
+    baseline = tables["projection"].query("variable == 'gdp'")["baseline"]
+    assert baseline.iloc[0] == pytest.approx(kept.mean())

@@ -1,5 +1,6 @@
 import pytest
 
+from qvar_core import run
 from qvar_core.data.sources import open_data, open_pathways
 from qvar_core.errors import InputError
 
@@ -69,3 +70,9 @@ def test_refusals(saved, text, message):
 def test_scenarios_are_not_time_series(saved):
     with pytest.raises(InputError, match="climate scenarios"):
         open_data(saved(WIDE))
+
+
+def test_doubts_about_a_scenario_file_reach_the_result(saved):
+    path = saved(f"{HEADER},2020,2030,2040\nM,Calm,World,Emissions|CO2,Mt CO2/yr,40000,30000")
+    result = run("scenarios", scenario_data=path, draws=2, paths=10, horizon=12, lags=1)
+    assert any("fewer cells than the header" in warning for warning in result.warnings)
