@@ -2,13 +2,18 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint test-slow bench replicate reference pins chromium
+.PHONY: run test kernels lint test-slow bench replicate reference pins chromium
 
 run: .venv/installed
 	$(BIN)/qvar serve $(ARGS)
 
-test: lint chromium
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile $(ARGS)
+test: chromium
+	@$(MAKE) --no-print-directory --jobs 2 lint kernels
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadgroup --no-loadscope-reorder $(ARGS)
+
+# Compiled once here, and not by every test process at the same time.
+kernels: .venv/installed
+	@$(BIN)/python -c "from qvar_web.jobs.warming import rehearse; rehearse('responses')"
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

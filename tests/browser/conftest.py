@@ -41,6 +41,17 @@ def new_tab(chromium, server):
     assert [fault for tab in tabs for fault in tab.faults] == []
 
 
+@pytest.fixture(scope="session")
+def _kept_tab(chromium, server):
+    return Tab(chromium, server)
+
+
 @pytest.fixture
-def tab(new_tab):
-    return new_tab()
+def tab(_kept_tab):
+    """One tab serves test after test, since it has the scripts compiled already."""
+    yield _kept_tab
+    faults = _kept_tab.faults.copy()
+    _kept_tab.page.goto(f"{_kept_tab.server}/healthz")
+    _kept_tab.page.evaluate("localStorage.clear(), sessionStorage.clear()")
+    _kept_tab.faults.clear()
+    assert faults == []

@@ -13,7 +13,8 @@ _visited = set()
 
 def launch_chromium(playwright):
     """The system's Chromium or the one that `CHROMIUM` names; else Playwright's own."""
-    names = [os.environ.get("CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome"]
+    known = ["chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"]
+    names = [os.environ.get("CHROMIUM", ""), *known]
     installed = next(filter(None, map(shutil.which, names)), None)
     return playwright.chromium.launch(executable_path=installed, args=["--disable-gpu"])
 

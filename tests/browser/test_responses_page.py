@@ -20,8 +20,8 @@ def command_line_table(link, table):
     return pd.read_csv(io.StringIO(printed))
 
 
-def test_controls_move_the_charts_and_the_link_gives_the_same_numbers_anywhere(new_tab):
-    tab = new_tab().open("/responses")
+def test_controls_move_the_charts_and_the_link_gives_the_same_numbers_anywhere(tab, new_tab):
+    tab.open("/responses")
     assert "A disaster that costs $121 billion lowers output growth by 0.36 points" in tab.text()
     drawn = [median_of_growth(tab)]
     slider = tab.control("shock").get_by_role("slider")
@@ -82,8 +82,8 @@ def test_long_work_shows_progress_over_the_dimmed_result_and_can_be_cancelled(ta
     assert median_of_growth(tab)
 
 
-def test_a_pinned_result_stays_on_the_charts_and_in_the_link_and_the_briefing(new_tab, tmp_path):
-    tab = new_tab().open(f"/responses?{SMALL}")
+def test_a_pinned_result_stays_on_the_charts_in_the_link_and_the_briefing(tab, new_tab, tmp_path):
+    tab.open(f"/responses?{SMALL}")
     pinned = median_of_growth(tab)
     tab.after(tab.page.get_by_role("link", name="Pin to compare").click).type("shock", "4")
     other = new_tab().open(tab.page.url.removeprefix(tab.server))
