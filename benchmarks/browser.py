@@ -13,6 +13,8 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+import psutil
+
 from benchmarks.measure import duration, print_table
 
 # True once the first chart shows the answer to the address as it now stands.
@@ -83,8 +85,9 @@ def main() -> None:
             slider = page.locator(f"[data-setting={key}]").get_by_role("slider")
             return median([lambda: slider.press(direction)] * times)
 
-        # Lets the server finish loading its kernels.
-        time.sleep(20)
+        # The server goes on loading its other kernels for a while.
+        while psutil.cpu_percent(interval=3) > 10:
+            pass
         link = f"{address}/responses"
         newcomer = browser.new_context().new_page()
         waits["stored link, first visit"] = median([lambda: newcomer.goto(link)], newcomer)

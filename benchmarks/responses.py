@@ -1,10 +1,13 @@
 """Forecast paths and the `responses` analysis against plain NumPy, on one thread and on two."""
 
+import os
+import sys
 from collections.abc import Callable
 from functools import partial
 from itertools import count
 
 import numpy as np
+from llvmlite.binding import get_host_cpu_name
 
 from benchmarks._baseline import LAGS, NO_R, VALUES, fit_baseline, fit_in_r, from_nothing
 from benchmarks.measure import best_time, duration, peak_megabytes, print_table, threads
@@ -137,5 +140,14 @@ def _changes() -> None:
     print_table("`responses` in a running session, on all cores", ("work", "takes"), rows)
 
 
+def _restart_with_numpys_best_sort() -> None:
+    """On Zen 4 NumPy sorts five times faster without AVX-512, and only a new process can choose."""
+    switch = "NPY_DISABLE_CPU_FEATURES"
+    if get_host_cpu_name() == "znver4" and switch not in os.environ:
+        os.environ[switch] = "X86_V4 AVX512_ICL AVX512_SPR"
+        os.execv(sys.executable, sys.orig_argv)
+
+
 if __name__ == "__main__":
+    _restart_with_numpys_best_sort()
     main()

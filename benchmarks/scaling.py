@@ -21,7 +21,7 @@ def main() -> None:
             "10 × observations (simulated)": {"data": long},
             "10 × paths": {"paths": 1_000_000},
             "10 × horizon": {"horizon": 240},
-            "12 variables (6 simulated): 4 × coefficients": {"data": wide},
+            "12 variables (6 of them noise): 4 × coefficients": {"data": wide},
         }
         measured = np.array([_measure(keys) for keys in cases.values()])
     rows = [
@@ -51,12 +51,13 @@ def _measure(keys: dict[str, object]) -> tuple[float, float, float]:
 
 
 def _simulated_files(folder: Path) -> tuple[str, str]:
-    """Bootstrap samples of the baseline: ten one after another, and one beside the real data."""
+    """Ten bootstrap samples of the baseline in a row, and the real data beside as much noise."""
     resampler, random = Resampler.of(fit_baseline(), VALUES), np.random.default_rng(0)
-    samples = [resampler.sample(random, keep_disasters=False) for _ in range(11)]
+    samples = [resampler.sample(random, keep_disasters=False) for _ in range(10)]
+    noise = random.normal(size=VALUES.shape)
     frames = {
-        "long.csv": pd.DataFrame(np.vstack(samples[:10]), columns=FRAME.columns),
-        "wide.csv": pd.DataFrame(np.hstack([VALUES, samples[10][::-1]])).add_prefix("series"),
+        "long.csv": pd.DataFrame(np.vstack(samples), columns=FRAME.columns),
+        "wide.csv": pd.DataFrame(np.hstack([VALUES, noise])).add_prefix("series"),
     }
     for name, frame in frames.items():
         frame.index = pd.period_range("1800-01", periods=len(frame), freq="M", name="month")

@@ -11,6 +11,7 @@ import numpy as np
 from qvar_core.arrays import Arrays, Floats
 from qvar_core.parallel import blocks
 from qvar_core.quantile.simulation import fastest_precision, simulate
+from qvar_core.quantile.sorting import sort_rows
 from qvar_core.quantile.statistics import ordered_quantiles, passing_chances, tail_risks
 from qvar_core.quantile.system import System
 
@@ -50,11 +51,11 @@ def outlook(
     periods = []
     for pair in _periods(system, start, costs, paths, random):
         so_far += pair
-        ordered = np.sort(so_far if measures.cumulative else pair)
-        forecast = np.sort(pair[1]) if measures.cumulative else ordered[1]
+        ordered = _sorted(so_far if measures.cumulative else pair)
+        forecast = _sorted(pair[1]) if measures.cumulative else ordered[1]
         risks = [tail_risks(side, measures.risk_chance) for side in ordered]
         chances = [passing_chances(side, measures.threshold) for side in ordered]
-        effect = np.sort((so_far[1] - so_far[0]).astype(pair.dtype))
+        effect = _sorted((so_far[1] - so_far[0]).astype(pair.dtype))
         periods.append(
             {
                 "forecast": _mean_and_band(forecast, measures.level),
@@ -85,6 +86,12 @@ def _periods(
             yield np.stack([run[:, period, 1:].T for run in runs])
         histories = [run[:, -system.lags :].copy(order="K") for run in runs]
         del runs
+
+
+def _sorted(values: Floats) -> Floats:
+    ordered = values.copy()
+    sort_rows(ordered)
+    return ordered
 
 
 def _mean_and_band(ordered: Floats, level: float) -> Floats:

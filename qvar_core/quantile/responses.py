@@ -18,6 +18,7 @@ from qvar_core.progress import SILENT, Progress
 from qvar_core.quantile import statistics
 from qvar_core.quantile.shocks import Shock
 from qvar_core.quantile.simulation import fastest_precision, simulate_spans
+from qvar_core.quantile.sorting import sort_rows
 from qvar_core.quantile.subsampling import CELLS_TOGETHER, Subsamples, subsample_size
 from qvar_core.quantile.system import System
 
@@ -103,7 +104,7 @@ def forecast_statistics(
     pieces = []
     for cells in _paths(system, history, shock, plan, _span(system, plan, dtype), dtype):
         moments = statistics.moments(cells)
-        cells.sort(axis=1)
+        sort_rows(cells)
         quantiles = statistics.ordered_quantiles(cells, np.array(plan.quantiles))
         pieces.append(np.hstack([quantiles, moments]))
     return np.vstack(pieces).reshape(plan.horizon, system.size, -1)
@@ -157,7 +158,7 @@ def _describe(
         moments = _finite_moments(some)
         if plan.subsamples:
             subsamples.fill_moment_errors(some, moments, errors)
-        some.sort(axis=1)
+        sort_rows(some)
         estimates = statistics.ordered_quantiles(some, quantiles)
         subsamples.fill_quantile_errors(some, estimates, errors)
         found = {
@@ -191,7 +192,7 @@ def _central_ends(errors: Floats, level: float) -> Floats:
     cells, kinds, count = errors.shape
     if not count:
         return np.zeros((cells, kinds, 2))
-    errors.sort(axis=2)
+    sort_rows(errors)
     ends = np.array([1 - level, 1 + level]) / 2
     return statistics.ordered_quantiles(errors.reshape(-1, count), ends).reshape(cells, kinds, 2)
 
