@@ -218,7 +218,7 @@ PAGE = Page(
     name="economy",
     label="Long-run cost",
     question=kit.Question.COUNTRIES,
-    rank=40,
+    rank=2,
     title="What do repeated disasters cost, and what does aid buy?",
     lead="Simulations of a small developing economy whose households and government know that "
     "disasters will come.",

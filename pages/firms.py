@@ -254,7 +254,7 @@ PAGE = Page(
     name="firms",
     label="Waiting firms",
     question=Question.COUNTRIES,
-    rank=21,
+    rank=4,
     title="Why would uncertainty lower growth?",
     lead="A model of firms that find hiring and investing costly to undo, in countries that are "
     "struck by disasters.",

@@ -86,9 +86,11 @@ def early_effects(view: View, source: str) -> str:
     )
     clear = in_words(map(view.noun, peaks["variable"][peaks["low"] * peaks["high"] > 0]))
     size = view.value("responses", "estimate", method="ica", variable=source)
+    unit = view.change_unit(source)
+    shock = view.amount(source, size) if unit.startswith("$") else f"{number(size)} ({unit})"
     return (
         f"By {view.period} {rows['horizon'].max()}, the largest effects of a shock of "
-        f"{number(size)} ({view.change_unit(source)}) are {in_words(effects)}; the "
+        f"{shock} are {in_words(effects)}; the "
         f"{percent(view.spec.level)} band "
         + (f"excludes zero for {clear}." if clear else "includes zero for each.")
     )
@@ -275,7 +277,7 @@ PAGE = Page(
     name="heavy-tails",
     label="Causal order",
     question=Question.TRUST,
-    rank=40,
+    rank=5,
     title="Do disasters really come first?",
     lead="Disasters have a far heavier tail than any economic shock. That is enough to find them "
     "without assuming a causal order, and to test the order that the other pages assume.",

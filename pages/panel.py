@@ -238,7 +238,7 @@ PAGE = Page(
     name="panel",
     label="Uncertainty",
     question=Question.COUNTRIES,
-    rank=20,
+    rank=3,
     title="Does uncertainty itself lower growth?",
     lead="Disasters in many countries serve as natural experiments, which separate the effect of "
     "uncertainty from that of bad news.",

@@ -41,7 +41,7 @@ def findings(view: View) -> list[str]:
         lead_in = "With"
     return [
         costs,
-        f"In that scenario, {', and '.join(changes)}.",
+        f"Under {worst.label}, {', and '.join(changes)}.",
         f"{lead_in} no disasters at all, {kit.in_words(calm)}.",
     ]
 

@@ -290,7 +290,7 @@ PAGE = Page(
     name="small-states",
     label="Small states",
     question=Question.COUNTRIES,
-    rank=10,
+    rank=1,
     title="What does a disaster do to a small state's growth, budget and trade?",
     lead="Two answers from yearly data and a list of disaster years: one from the data alone, and "
     "one that assumes the direction of the first year's effects.",

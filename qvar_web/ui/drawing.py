@@ -15,6 +15,8 @@ from qvar_web.ui.glossary import Glossary
 from qvar_web.ui.marks import Band, Bars, Cells, Mark, Points
 from qvar_web.ui.words import number
 
+_INITIALS = ("crps", "iv", "pit")
+
 
 def attributes(**values: Any) -> dict[str, Any]:
     """`data_figure=…` as the attribute `data-figure`, which is no Python name."""
@@ -104,9 +106,7 @@ class Drawing:
     def _framed(self, block: Chart | Listing, body: list[Any], tools: list[Any]) -> html.Figure:
         downloads = [
             html.A(
-                "Numbers (CSV)"
-                if len(block.tables) == 1
-                else f"{table.replace('_', ' ').capitalize()} (CSV)",
+                f"{'Numbers' if len(block.tables) == 1 else _table_name(table)} (CSV)",
                 href=self.address.download(table),
                 download=f"{self.address.name}-{table}.csv",
                 className="tool",
@@ -120,6 +120,11 @@ class Drawing:
         note = [self.paragraph(block.note, "note")] if block.note else []
         caption = html.Figcaption([html.H3(block.title), *note])
         return html.Figure([caption, *body, html.Div(foot, className="foot")], className="chart")
+
+
+def _table_name(table: str) -> str:
+    words = [word.upper() if word in _INITIALS else word for word in table.split("_")]
+    return " ".join([words[0][0].upper() + words[0][1:], *words[1:]])
 
 
 def _cell(value: Any) -> str:

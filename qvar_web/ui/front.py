@@ -63,10 +63,12 @@ def _findings(page: Page | CustomPage, glossary: Glossary, central: bool) -> lis
     drawing = replace(answer.drawing, glossary=glossary)
     glossary.learn(page.terms)
     findings = page.findings(answer.view)
-    body = [drawing.paragraph(text) for text in (findings if central else findings[:1])]
+    # A check's bad news often stands in its second sentence.
+    shown = None if central else 2 if page.question is Question.TRUST else 1
+    body = [drawing.paragraph(text) for text in findings[:shown]]
     if count := len(result.notices):
-        caveats = f"{count} caveat" + "s" * (count > 1)
-        body.append(html.P(f"Read its page's {caveats} before quoting this.", className="note"))
+        caveats = f"{count} caveats" if count > 1 else "caveat"
+        body.append(html.P(f"Before quoting this, read the page's {caveats}.", className="note"))
     if central:
         blocks = (block for section in answer.sections() for block in section.blocks)
         body.append(drawing.chart(next(block for block in blocks if isinstance(block, Chart))))

@@ -54,9 +54,12 @@ class Glossary:
                 continue
             self.used[term] = meaning
             closed: dict[str, Any] = {"aria-expanded": "false"}
+            # A line may break before a button, which would strand an opening bracket.
+            before = text[done : match.start()].rstrip("(“")
+            label = text[done + len(before) : match.end()]
             pieces += [
-                text[done : match.start()],
-                html.Button(match[0], className="term", title=meaning, **closed),
+                before,
+                html.Button(label, className="term", title=meaning, **closed),
                 html.Span(f" ({meaning})", className="meaning"),
             ]
             done = match.end()

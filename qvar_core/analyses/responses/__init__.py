@@ -37,7 +37,7 @@ def compute(spec: ResponsesSpec, progress: Progress) -> Result:
         first.stage(0.1, 0.75, "Simulating forecasts with and without the shock"),
     )
     linear, doubts = _linear(spec, setting, first.stage(0.75, 1.0, "Bootstrapping the linear VAR"))
-    notices = [*caveats(spec, setting), *doubts]
+    notices = [*caveats(spec, setting, found), *doubts]
     if spec.bands == "bootstrap":
         refits = refitted_responses(
             spec, progress.stage(0.05, 1.0, "Refitting on bootstrap samples")

@@ -7,11 +7,18 @@ import pandas as pd
 from qvar_core.analyses.responses.setting import Setting
 from qvar_core.analyses.responses.spec import ResponsesSpec
 from qvar_core.data.sample import PANDEMIC, within
+from qvar_core.quantile.responses import Responses
 from qvar_core.result import Notice
 
 
-def caveats(spec: ResponsesSpec, setting: Setting) -> list[Notice]:
-    about = (_bands(spec), _grid(spec, setting), _shock(spec, setting), _origin(spec, setting))
+def caveats(spec: ResponsesSpec, setting: Setting, found: Responses) -> list[Notice]:
+    about = (
+        _bands(spec),
+        _grid(spec, setting),
+        _shock(spec, setting),
+        _origin(spec, setting),
+        _unusual_outlook(spec, setting, found),
+    )
     return [*setting.sample.notices, *(notice for some in about for notice in some)]
 
 
@@ -90,3 +97,18 @@ def _origin(spec: ResponsesSpec, setting: Setting) -> Iterator[Notice]:
             f"The forecast from {setting.origin} starts from the pandemic's extreme values, which "
             "the model carries forward."
         )
+
+
+def _unusual_outlook(spec: ResponsesSpec, setting: Setting, found: Responses) -> Iterator[Notice]:
+    """Other variables, such as interest rates, stay far from their means as a matter of course."""
+    sample = setting.sample
+    for column, variable in enumerate(sample.variables):
+        seen = sample.frame.iloc[:, column][~sample.skipped]
+        expected = found.without["statistics"][0, column, len(spec.quantiles)]
+        if variable.name in ("growth", "inflation") and abs(expected - seen.mean()) > seen.std():
+            ours, usual = (f"{value:.2g}".replace("-", "−") for value in (expected, seen.mean()))
+            yield Notice(
+                f"Even without the shock, the outlook from {setting.origin} is unusual: "
+                f"{variable.name} is forecast at {ours}, against {usual} on average. Risks and "
+                "chances reflect that, and change with the forecast origin."
+            )

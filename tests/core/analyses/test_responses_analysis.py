@@ -217,3 +217,8 @@ def test_a_tail_beyond_the_grid_and_a_pandemic_origin_are_warned_of(keys, said):
     inside = {"quantiles": (0.05, 0.95)}
     assert said not in " ".join(small(**inside).warnings)
     assert said in " ".join(small(**inside, **keys).warnings)
+
+
+def test_a_gloomy_starting_point_is_named():
+    assert "growth is forecast at −0.7" in " ".join(small(lags=6).warnings)
+    assert "unusual" not in " ".join(small(lags=6, origin="2016-12").warnings)
