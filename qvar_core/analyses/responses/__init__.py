@@ -7,7 +7,7 @@ import numpy as np
 from qvar_core.analyses._shared.analysis import Analysis, Effort
 from qvar_core.analyses._shared.forecasting import linear_caveats, linear_fits
 from qvar_core.analyses._shared.reuse import reuse
-from qvar_core.analyses.responses.caveats import caveats
+from qvar_core.analyses.responses.caveats import caveats, unusual_outlook
 from qvar_core.analyses.responses.refits import PATHS_A_REFIT, refitted_responses
 from qvar_core.analyses.responses.setting import Setting
 from qvar_core.analyses.responses.spec import ResponsesSpec
@@ -37,7 +37,7 @@ def compute(spec: ResponsesSpec, progress: Progress) -> Result:
         first.stage(0.1, 0.75, "Simulating forecasts with and without the shock"),
     )
     linear, doubts = _linear(spec, setting, first.stage(0.75, 1.0, "Bootstrapping the linear VAR"))
-    notices = [*caveats(spec, setting, found), *doubts]
+    notices = [*caveats(spec, setting), *unusual_outlook(spec, setting, found), *doubts]
     if spec.bands == "bootstrap":
         refits = refitted_responses(
             spec, progress.stage(0.05, 1.0, "Refitting on bootstrap samples")

@@ -11,14 +11,8 @@ from qvar_core.quantile.responses import Responses
 from qvar_core.result import Notice
 
 
-def caveats(spec: ResponsesSpec, setting: Setting, found: Responses) -> list[Notice]:
-    about = (
-        _bands(spec),
-        _grid(spec, setting),
-        _shock(spec, setting),
-        _origin(spec, setting),
-        _unusual_outlook(spec, setting, found),
-    )
+def caveats(spec: ResponsesSpec, setting: Setting) -> list[Notice]:
+    about = (_bands(spec), _grid(spec, setting), _shock(spec, setting), _origin(spec, setting))
     return [*setting.sample.notices, *(notice for some in about for notice in some)]
 
 
@@ -99,7 +93,7 @@ def _origin(spec: ResponsesSpec, setting: Setting) -> Iterator[Notice]:
         )
 
 
-def _unusual_outlook(spec: ResponsesSpec, setting: Setting, found: Responses) -> Iterator[Notice]:
+def unusual_outlook(spec: ResponsesSpec, setting: Setting, found: Responses) -> Iterator[Notice]:
     """Other variables, such as interest rates, stay far from their means as a matter of course."""
     sample = setting.sample
     for column, variable in enumerate(sample.variables):
