@@ -32,9 +32,3 @@ def percentile_interval(replicates: Floats, level: float) -> tuple[Floats, Float
     """The central `level` of the replicates, which run along the first axis."""
     low, high = np.quantile(replicates, [(1 - level) / 2, (1 + level) / 2], axis=0)
     return low, high
-
-
-def hall_interval(estimate: Floats, replicates: Floats, level: float) -> tuple[Floats, Floats]:
-    """Hall's percentile interval: the replicates' spread, reflected round the estimate."""
-    low, high = percentile_interval(replicates, level)
-    return 2 * estimate - high, 2 * estimate - low

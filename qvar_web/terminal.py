@@ -64,7 +64,8 @@ def shown_progress() -> Iterator[ProgressCallback]:
         steps = {""}
 
         def announce(done: float, message: str) -> None:
-            if message not in steps:
+            # Bad input is found before any headway is made, and its message should stand alone.
+            if done and message not in steps:
                 steps.add(message)
                 _say(f"{done:4.0%} {message}")
 

@@ -61,7 +61,7 @@ class Answer:
     def python_lines(self) -> str:
         """A program that gives the same tables."""
         spec: Spec = self.view.spec
-        keys = "".join(f", {name}={getattr(spec, name)!r}" for name in spec.to_query())
+        keys = "".join(f", {name}={_as_python(getattr(spec, name))}" for name in spec.to_query())
         table = next(iter(self.view.result.tables))
         return (
             f"from qvar_core import run\n\nresult = run({self.page.name!r}{keys})\n"
@@ -88,3 +88,10 @@ class Answer:
             said = [html.Strong("Pinned. "), "Change any setting to see both on the same charts."]
         unpin = html.A("Unpin", href=replace(self.address, pinned=None).link, className="button")
         return [html.Div([html.P(said), unpin if self.live else None], className="pinned")]
+
+
+def _as_python(value: object) -> str:
+    """A list of one number reads better as that number, which a key takes as well."""
+    if isinstance(value, tuple):
+        value = value[0] if len(value) == 1 and not isinstance(value[0], str) else list(value)
+    return repr(value)

@@ -4,7 +4,7 @@ from scipy import stats
 
 from qvar_core import InputError
 from qvar_core.analyses._shared.reuse import MemoryShelf, reuse, use_shelf
-from qvar_core.bootstrap import hall_interval, percentile_interval, replicate
+from qvar_core.bootstrap import percentile_interval, replicate
 from qvar_core.parallel import thread_count
 from qvar_core.progress import Progress
 
@@ -25,8 +25,6 @@ def test_intervals_match_a_known_distribution():
     replicates = stats.expon.ppf(np.linspace(0, 1, 20001)[1:-1])[:, None]
     ends = stats.expon.ppf([0.05, 0.95])
     np.testing.assert_allclose(np.ravel(percentile_interval(replicates, 0.9)), ends, atol=2e-3)
-    reflected = np.ravel(hall_interval(np.ones(1), replicates, 0.9))
-    np.testing.assert_allclose(reflected, 2 - ends[::-1], atol=2e-3)
 
 
 def test_a_wrong_thread_cap_is_named(monkeypatch):

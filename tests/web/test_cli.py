@@ -55,6 +55,7 @@ def test_out_writes_every_table_with_provenance(qvar, tmp_path):
     ("words", "named"),
     [
         ("run dat", "Choose from"),
+        ("run responses variables=gdp", "no variable “gdp”"),
         ("run data strat=1990-01", "Did you mean start"),
         ("run data start=yesterday", "start: "),
         ("run data start", "key=value"),

@@ -12,7 +12,7 @@ from qvar_core.data.periods import locate
 from qvar_core.data.sample import Sample
 from qvar_core.errors import InputError
 from qvar_core.linear.mean_forecasts import LinearFits, bootstrap_fits
-from qvar_core.linear.var import LinearVAR, companion_matrix, fit_var
+from qvar_core.linear.var import LinearVAR, fit_var
 from qvar_core.progress import Progress
 from qvar_core.result import Notice
 
@@ -60,7 +60,7 @@ def linear_caveats(fitted: LinearVAR, results: Iterable[Floats]) -> list[Notice]
             "lags or a longer sample.",
             "horizon",
         )
-    root = np.abs(np.linalg.eigvals(companion_matrix(fitted.slopes))).max()
+    root = fitted.largest_root
     text = (
         f"The linear VAR is explosive on this sample (largest root {root:.3f}), so its numbers "
         "mean little beyond the first periods."
