@@ -24,7 +24,9 @@ ENV PATH=/opt/qvar/venv/bin:$PATH \
 USER 10001
 WORKDIR /home/qvar
 # Kept outside the volume, which an upgrade would otherwise leave with the old defaults.
-RUN QVAR_HOME=/opt/qvar/prepared qvar prepare
+# The largest intermediate arrays take under a second to make again.
+RUN QVAR_HOME=/opt/qvar/prepared qvar prepare \
+    && find /opt/qvar/prepared -name '*.arrays' -size +5M -delete
 
 VOLUME /state
 EXPOSE 8050
