@@ -16,7 +16,8 @@ _ROOT = Path(__file__).parents[1]
 _PREAMBLE = """# Replication
 
 This page is the output of `make replicate`. It recomputes each paper's headline numbers with the
-product's own code and default seeds. `python -m replication NAME` recomputes one part.
+product's own code and default seeds, in about 20 minutes on two cores. `python -m replication NAME`
+recomputes one part.
 
 Some rows need publishers' or authors' files, which cannot be shipped: `--publishers FOLDER` names
 a folder that holds them. """
@@ -36,7 +37,9 @@ def main() -> None:
 
     modules = [import_module(f"replication.{name}") for name in chosen or names]
     parts = []
-    for module in sorted(modules, key=lambda module: "Moench" not in module.PAPER):
+    # The main paper first, and its main part before those whose titles go on.
+    modules.sort(key=lambda module: ("Moench" not in module.PAPER, "”:" in module.PAPER))
+    for module in modules:
         name = module.__name__.rpartition(".")[2]
         parts.append(_table(module.PAPER, name, module.rows(publishers)))
         print(parts[-1], flush=True)
