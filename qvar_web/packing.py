@@ -26,8 +26,13 @@ def pack(arrays: Arrays, note: Any = None) -> bytes:
         raise TypeError("Arrays of Python objects cannot be stored.")
     layout = [(name, array.dtype.str, array.shape) for name, array in arrays.items()]
     header = json.dumps([layout, note]).encode()
-    body = b"".join([_WORD.pack(len(header)), header, *(a.tobytes() for a in arrays.values())])
-    return _WORD.pack(zlib.crc32(body)) + body
+    # Views, so that tens of megabytes are copied once and not three times.
+    views = (np.ascontiguousarray(a).reshape(-1).view(np.uint8).data for a in arrays.values())
+    body: list[bytes | memoryview] = [_WORD.pack(len(header)), header, *views]
+    checksum = 0
+    for part in body:
+        checksum = zlib.crc32(part, checksum)
+    return b"".join([_WORD.pack(checksum), *body])
 
 
 def is_whole(packed: bytes) -> bool:
