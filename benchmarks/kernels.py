@@ -56,7 +56,7 @@ def _rates() -> None:
         (
             "subsample moments",
             "float32",
-            4 * 16 * members.size,
+            2 * 16 * members.size,
             partial(subsampling.add_powers, scores, members, sums),
         ),
         ("moments", "float64", 4 * cells.size, partial(statistics.moments, cells)),

@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from unittest.mock import patch
 
 from threadpoolctl import threadpool_limits
 
@@ -37,6 +38,20 @@ def best_time(
         work()
         times.append(clock() - began)
     return min(times)
+
+
+def best_in_turn(works: Sequence[Callable[[], object]], rounds: int) -> list[float]:
+    """Each work's shortest run. They take turns, so a busy spell of the host slows all alike."""
+    times = [[best_time(work, 1, warm_up=False) for work in works] for _ in range(rounds + 1)]
+    return [min(own) for own in zip(*times, strict=True)]
+
+
+def on_threads(count: int, work: Callable[[], object]) -> Callable[[], object]:
+    def run() -> object:
+        with patch.dict(os.environ, QVAR_THREADS=str(count)):
+            return work()
+
+    return run
 
 
 @contextmanager

@@ -10,7 +10,15 @@ import numpy as np
 from llvmlite.binding import get_host_cpu_name
 
 from benchmarks._baseline import LAGS, NO_R, VALUES, fit_baseline, fit_in_r, from_nothing
-from benchmarks.measure import best_time, duration, peak_megabytes, print_table, threads
+from benchmarks.measure import (
+    best_in_turn,
+    best_time,
+    duration,
+    on_threads,
+    peak_megabytes,
+    print_table,
+    threads,
+)
 from qvar_core import run
 from qvar_core.arrays import Floats
 from qvar_core.bootstrap import replicate
@@ -31,8 +39,10 @@ def main() -> None:
     system = fit_baseline()
     paths = partial(simulate, system, VALUES, _PLAN.paths, _PLAN.horizon)
     with threads(1):
-        twin = best_time(lambda: _plain_paths(system), 2, warm_up=False)
-        ours = {name: best_time(partial(paths, dtype=name), 9) for name in ("float64", "float32")}
+        precisions = ("float64", "float32")
+        works = [partial(paths, dtype=name) for name in precisions]
+        twin, *times = best_in_turn([partial(_plain_paths, system), *works], 8)
+        ours = dict(zip(precisions, times, strict=True))
         print_table(
             f"{_PLAN.paths:,} paths × {_PLAN.horizon} months, one thread",
             ("code", "time", "faster by"),
@@ -112,10 +122,9 @@ def _threads(works: dict[str, Callable[[], object]]) -> None:
             return
     rows = []
     for name, work in works.items():
-        times = []
-        for number in (1, 2):
-            with threads(number):
-                times.append(best_time(work, 2 if "bootstrap" in name else 7))
+        rounds = 3 if "bootstrap" in name else 10 if "responses" in name else 40
+        with threads(1):
+            times = best_in_turn([on_threads(1, work), on_threads(2, work)], rounds)
         rows.append((name, *map(duration, times), f"{times[0] / times[1]:.2f}×"))
     print_table("Two threads", ("work", "one thread", "two threads", "faster by"), rows)
 

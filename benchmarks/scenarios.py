@@ -6,7 +6,14 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.measure import best_time, duration, peak_megabytes, print_table, threads
+from benchmarks.measure import (
+    best_in_turn,
+    duration,
+    on_threads,
+    peak_megabytes,
+    print_table,
+    threads,
+)
 from qvar_core.analyses.scenarios.keys import ScenariosSpec
 from qvar_core.analyses.scenarios.setting import Setting
 from qvar_core.analyses.scenarios.simulation import all_costs
@@ -16,7 +23,7 @@ from qvar_core.parallel import blocks, random_stream, thread_map
 
 # A typed path keeps the carbon cycle's import out of the timings, and lasts for any horizon.
 _KEYS = {"scenarios": "custom", "ppm": "2039:470"}
-_TWIN_DRAWS = 8
+_TWIN_DRAWS = 20
 _TIMED_RUN = """
 import json, pathlib, time
 from qvar_core import run
@@ -48,12 +55,10 @@ def _against_peers() -> None:
         block_moments_plainly(system, course.start, costs[:_TWIN_DRAWS], paths, random_stream(0))
 
     matrix = np.ones((1500, 1500), np.float32)
+    works = [(1, scenario), (2, scenario), (1, twin), (1, lambda: matrix @ matrix)]
     with threads(1):
-        one = best_time(scenario, 3)
-        plain = best_time(twin, 2, warm_up=False) * len(costs) / _TWIN_DRAWS
-        blas = len(matrix) ** 3 / best_time(lambda: matrix @ matrix)
-    with threads(2):
-        two = best_time(scenario, 3, warm_up=False)
+        one, two, some, product = best_in_turn([on_threads(*work) for work in works], 6)
+    plain, blas = some * len(costs) / _TWIN_DRAWS, len(matrix) ** 3 / product
     rate = costs.size * paths * sum(table.shape[1] - 1 for table in system.tables[1:]) / one
     print_table(
         "One scenario: 1,000 disaster paths × 1,000 economy paths × 240 months",

@@ -63,15 +63,17 @@ def block_moments(
     centres = aligned_zeros((periods, equations, BLOCK), np.float32)
     run = aligned_zeros(((system.lags + _TILE_PERIODS) * system.size, BLOCK), np.float32)
     totals = np.zeros((periods, equations, 4, BLOCK))
+    states = aligned_zeros((min(paths, _TILE_PATHS), start.size, BLOCK), np.float32)
+    first_state = np.repeat(((start - level) / unit).reshape(-1, 1), BLOCK, 1).astype(np.float32)
+    sums = aligned_zeros(totals.shape, np.float32)
     for tile in blocks(paths, _TILE_PATHS):
-        states = aligned_zeros((len(tile), start.size, BLOCK), np.float32)
-        states[:] = ((start - level) / unit).reshape(-1, 1)
+        states[:], sums[:] = first_state, 0.0
         for span in blocks(periods, _TILE_PERIODS):
             now = slice(span.start, span.stop)
             rows = draw_rows(system, len(tile), len(span), random)
-            sums = aligned_zeros(totals[now].shape, np.float32)
-            accumulate(packed, rows, imposed[now], states, run, centres[now], not tile.start, sums)
-            totals[now] += sums
+            inputs = packed, rows, imposed[now], states, run, centres[now]
+            accumulate(*inputs, not tile.start, sums[now])
+        totals += sums
     moments = _from_power_sums(totals[..., :draws].transpose(1, 2, 3, 0) / paths)
     moments[:, 0] += centres[..., :draws].transpose(1, 2, 0)
     moments[:, :2] *= unit[1:, None, None, None]

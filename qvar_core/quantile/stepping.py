@@ -26,8 +26,8 @@ from qvar_core.quantile.lanes import (
 )
 from qvar_core.quantile.system import System
 
-# Paths that advance together: their windows and one equation's table fit in the first cache.
-_TOGETHER = 64
+# Paths that advance together, so that each table row is used a few times once it is in the cache.
+_TOGETHER = 256
 # Windows are multiplied in pieces of a fixed length: twice as fast as a loop of any length.
 _PIECE = 48
 
@@ -78,7 +78,7 @@ def pack(system: System, dtype: DTypeLike) -> Packed:
 def _multiply(slopes: Floats, picks: Ints, windows: Floats, piece: int, sums: Floats) -> None:
     """`sums[piece]`: that piece of each path's window times its row, four paths at a time."""
     width = slopes.shape[1]
-    for path in range(0, _TOGETHER, 4):
+    for path in range(0, len(picks), 4):
         a = b = c = d = spread(sums, 0.0)
         for lane in range(0, _PIECE, lane_count(sums)):
             at = piece * _PIECE + lane
@@ -94,32 +94,30 @@ def _multiply(slopes: Floats, picks: Ints, windows: Floats, piece: int, sums: Fl
 
 
 @helper
-def _slide(windows: Floats, size: int) -> None:
+def _slide(windows: Floats, paths: int, size: int) -> None:
     """Drop each window's oldest period. What slides in at its end meets only zero slopes."""
-    for at in range(0, _TOGETHER * windows.shape[1], lane_count(windows)):
+    for at in range(0, paths * windows.shape[1], lane_count(windows)):
         store(windows, at, load(windows, at + size))
 
 
 @helper
-def _step(
-    packed: Packed, picks: Ints, windows: Floats, terms: int, extra: float, sums: Floats
-) -> None:
-    """One equation for all paths, into `sums[0]`."""
-    _multiply(packed.slopes, picks, windows, 0, sums)
+def _step(slopes: Floats, picks: Ints, windows: Floats, terms: int, sums: Floats) -> None:
+    """One equation for all paths, less its constant, into `sums[0]`."""
+    _multiply(slopes, picks, windows, 0, sums)
     for piece in range(1, (terms + _PIECE - 1) // _PIECE):
-        _multiply(packed.slopes, picks, windows, piece, sums)
-        for path in range(_TOGETHER):
+        _multiply(slopes, picks, windows, piece, sums)
+        for path in range(len(picks)):
             sums[0, path] += sums[piece, path]
-    for path in range(_TOGETHER):
-        sums[0, path] += packed.constants[np.uintp(picks[path])] + extra
 
 
 @helper
-def _record(sums: Floats, windows: Floats, newest: int, out: Floats) -> None:
-    for path in range(len(out)):
-        out[path] = sums[0, path]
-    for path in range(_TOGETHER):
-        windows[path, np.uintp(newest)] = sums[0, path]
+def _record(
+    constants: Floats, picks: Ints, extra: float, sums: Floats, windows: Floats, newest: int
+) -> None:
+    """Finish each path's value, and append it to the window. One pass, since it is scalar."""
+    for path in range(len(picks)):
+        value = sums[0, path] + (constants[np.uintp(picks[path])] + extra)
+        sums[0, path] = windows[path, np.uintp(newest)] = value
 
 
 @kernel
@@ -143,11 +141,12 @@ def advance(
     column for all paths. Rows are `chosen` (periods, K, paths) or, if that is empty, a hash of
     the key, the path and the period, of which `elapsed` have gone before.
     """
-    windows, sums, keys, picks = scratch
+    windows, sums, keys, _ = scratch
     periods, size, _ = out.shape
     for low in range(first, last, _TOGETHER):
         count = min(_TOGETHER, last - low)
-        for path in range(_TOGETHER):
+        picks = scratch.picks[: (count + 3) // 4 * 4]
+        for path in range(len(picks)):
             keys[path] = scramble(key, np.uint64(low + path))
             column = min(low + path, start.shape[1] - 1)
             for at in range(len(start)):
@@ -160,14 +159,17 @@ def advance(
                 if len(chosen):
                     for path in range(count):
                         picks[path] = offset + chosen[period, equation, low + path]
-                _step(packed, picks, windows, terms, added[period, equation], sums)
+                _step(packed.slopes, picks, windows, terms, sums)
+                _record(packed.constants, picks, added[period, equation], sums, windows, terms)
                 if equation == 0 and (given.shape[1] > 1 or not np.isnan(given[period, 0])):
-                    for path in range(_TOGETHER):
+                    for path in range(len(picks)):
                         value = given[period, min(low + path, given.shape[1] - 1)]
                         if not np.isnan(value):
-                            sums[0, path] = value
-                _record(sums, windows, terms, out[period, equation, low : low + count])
-            _slide(windows, size)
+                            sums[0, path] = windows[path, terms] = value
+                own = out[period, equation, low : low + count]
+                for path in range(len(own)):
+                    own[path] = sums[0, path]
+            _slide(windows, len(picks), size)
 
 
 def simulate_plainly(
