@@ -113,7 +113,7 @@ def test_a_worker_killed_in_mid_job_loses_nothing(cluster, served, victim):
         "/api/scenarios/summary.csv?draws=200&paths=200",
     ],
 )
-def test_real_runs_split_and_give_the_numbers_of_one_machine(cluster, served, path):
+def test_real_runs_split_and_give_the_numbers_of_one_machine(cluster, tmp_path, path):
     def helped():
         logs = "".join(worker.log() for worker in cluster.workers)
         return sum(map(int, re.findall(r"helped parts=(\d+)", logs)))
@@ -121,7 +121,11 @@ def test_real_runs_split_and_give_the_numbers_of_one_machine(cluster, served, pa
     before = helped()
     split = cluster.web.fetch(path)
     assert split.ok, split.text
-    assert split.text == served.fetch(path).text
+    alone = Server(tmp_path / "alone")
+    try:
+        assert split.text == alone.fetch(path).text
+    finally:
+        alone.stop()
     assert helped() > before
 
 

@@ -1,3 +1,5 @@
+import contextlib
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -99,16 +101,24 @@ def test_a_full_mixing_matrix_and_its_dynamics_are_found_in_own_data(save):
 
 
 @pytest.mark.slow
-def test_the_default_filter_and_starts_recover_the_mixing_matrix_as_well_as_the_paper(save):
-    truth, distances = MIXING["NLT"], []
-    for seed in range(200):
-        spec = HeavyTailsSpec.parse({"data": save(simulated("NLT", seed)), "lags": 1})
-        mixing = comparable_mixing(find_structure(spec).found.unmixing, truth)
-        distances.append(amari_distance(abs(mixing), truth))
-    print(np.mean(distances), np.median(distances))
-    # Table 1's means for this design run from 0.09 to 0.21.
-    assert np.median(distances) < 0.21
-    assert np.mean(distances) < 0.3
+def test_the_mixing_matrix_is_recovered_as_in_table_1_and_the_filter_costs_accuracy(save):
+    def distances(cosines):
+        truth, found = MIXING["NLT"], []
+        for seed in range(200):
+            keys = {"data": save(simulated("NLT", seed)), "lags": 1, "cosines": cosines}
+            # A sample that ends on its largest shock is refused as explosive.
+            with contextlib.suppress(InputError):
+                unmixing = find_structure(HeavyTailsSpec.parse(keys)).found.unmixing
+                found.append(amari_distance(abs(comparable_mixing(unmixing, truth)), truth))
+        assert len(found) >= 198
+        return found
+
+    # Table 1 filters nothing, and its means for this design run from 0.09 to 0.21.
+    plain = distances(cosines=0)
+    assert np.median(plain) < 0.21
+    assert np.mean(plain) < 0.3
+    # The figure that docs/heavy-tails.md gives among its limits.
+    assert np.median(distances(cosines=12)) == pytest.approx(0.39, abs=0.03)
 
 
 def test_a_wrong_ordering_is_rejected_and_the_disaster_is_found_wherever_it_stands(save):
