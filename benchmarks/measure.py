@@ -47,6 +47,8 @@ def best_in_turn(works: Sequence[Callable[[], object]], rounds: int) -> list[flo
 
 
 def on_threads(count: int, work: Callable[[], object]) -> Callable[[], object]:
+    """For use inside `threads`, whose search for BLAS is too slow to be timed with the work."""
+
     def run() -> object:
         with patch.dict(os.environ, QVAR_THREADS=str(count)):
             return work()
@@ -57,13 +59,8 @@ def on_threads(count: int, work: Callable[[], object]) -> Callable[[], object]:
 @contextmanager
 def threads(count: int) -> Iterator[None]:
     """Give our kernels `count` threads, and BLAS one."""
-    before = os.environ.get("QVAR_THREADS", "")
-    os.environ["QVAR_THREADS"] = str(count)
-    try:
-        with threadpool_limits(1):
-            yield
-    finally:
-        os.environ["QVAR_THREADS"] = before
+    with patch.dict(os.environ, QVAR_THREADS=str(count)), threadpool_limits(1):
+        yield
 
 
 def peak_megabytes(code: str) -> float:

@@ -55,7 +55,8 @@ def outlook(
         forecast = _sorted(pair[1]) if measures.cumulative else ordered[1]
         risks = [tail_risks(side, measures.risk_chance) for side in ordered]
         chances = [passing_chances(side, measures.threshold) for side in ordered]
-        effect = _sorted((so_far[1] - so_far[0]).astype(pair.dtype))
+        effect = (so_far[1] - so_far[0]).astype(pair.dtype)
+        sort_rows(effect)
         periods.append(
             {
                 "forecast": _mean_and_band(forecast, measures.level),

@@ -123,8 +123,8 @@ class Drawing:
 
 
 def _table_name(table: str) -> str:
-    words = [word.upper() if word in _INITIALS else word for word in table.split("_")]
-    return " ".join([words[0][0].upper() + words[0][1:], *words[1:]])
+    words = table.capitalize().split("_")
+    return " ".join(word.upper() if word.lower() in _INITIALS else word for word in words)
 
 
 def _cell(value: Any) -> str:

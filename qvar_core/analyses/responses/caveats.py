@@ -97,9 +97,11 @@ def unusual_outlook(spec: ResponsesSpec, setting: Setting, found: Responses) -> 
     """Other variables, such as interest rates, stay far from their means as a matter of course."""
     sample = setting.sample
     for column, variable in enumerate(sample.variables):
+        if variable.name not in ("growth", "inflation"):
+            continue
         seen = sample.frame.iloc[:, column][~sample.skipped]
         expected = found.without["statistics"][0, column, len(spec.quantiles)]
-        if variable.name in ("growth", "inflation") and abs(expected - seen.mean()) > seen.std():
+        if abs(expected - seen.mean()) > seen.std():
             ours, usual = (f"{value:.2g}".replace("-", "−") for value in (expected, seen.mean()))
             yield Notice(
                 f"Even without the shock, the outlook from {setting.origin} is unusual: "
